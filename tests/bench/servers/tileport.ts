@@ -1,0 +1,71 @@
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { SERVER_CORE } from "../rig/cores.ts";
+import { freePort } from "../rig/free_port.ts";
+import type { Rig } from "../rig/rig.ts";
+import { startServer, type TileServer } from "./server.ts";
+import type { Upstream } from "./upstream.ts";
+
+const CLI = fileURLToPath(new URL("../../../functions/cli.ts", import.meta.url));
+const PERMISSIONS = ["--allow-net", "--allow-read", "--allow-write", "--allow-env"];
+const STORE_LIMIT_MS = 10_000;
+
+export interface Tileport extends Required<TileServer> {
+  /** Calls a route as the admin, and throws unless it succeeds. */
+  api(path: string, init?: RequestInit): Promise<Response>;
+}
+
+/** Serves the upstream as the coverage `bench`. `settings` is YAML for the rest of the config. */
+export async function startTileport(
+  rig: Rig,
+  upstream: Upstream,
+  settings = "",
+): Promise<Tileport> {
+  const folder = rig.folder("tileport");
+  const config = `${settings}
+coverages:
+  bench:
+    source: http://${upstream.host}/{z}/{x}/{y}.png
+`;
+  Deno.writeTextFileSync(join(folder, "tileport.yaml"), config);
+
+  const port = freePort();
+  const token = crypto.randomUUID();
+  const flags = ["--config", "tileport.yaml", "--kv", "tileport.kv", "--port", `${port}`];
+  const server = await startServer(rig, port, {
+    name: "Tileport",
+    core: SERVER_CORE,
+    cwd: folder,
+    env: { TILEPORT_ADMIN_TOKEN: token },
+    command: [Deno.execPath(), "run", ...PERMISSIONS, CLI, "serve", ...flags],
+  });
+  const url = `http://127.0.0.1:${port}`;
+
+  async function api(path: string, init?: RequestInit): Promise<Response> {
+    const request = new Request(url + path, init);
+    request.headers.set("authorization", `Bearer ${token}`);
+    const response = await fetch(request);
+    if (response.ok) return response;
+    throw new Error(`Tileport answered ${path} with ${response.status}: ${await response.text()}`);
+  }
+
+  async function stored(): Promise<number> {
+    return (await (await api("/api/status")).json()).cache.tiles;
+  }
+
+  async function awaitStored(count: number): Promise<void> {
+    const deadline = performance.now() + STORE_LIMIT_MS;
+    while (true) {
+      const tiles = await stored();
+      if (tiles >= count) return;
+      if (performance.now() > deadline) {
+        throw new Error(`Tileport has served ${count} different tiles, but stored ${tiles}.`);
+      }
+      await sleep(10);
+    }
+  }
+
+  const hitStatus = /^tileport; hit(;|$)/;
+  return { ...server, tilesUrl: `${url}/tiles/bench`, hitStatus, api, stored, awaitStored };
+}
