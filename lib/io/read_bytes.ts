@@ -1,0 +1,26 @@
+export type Bytes = Uint8Array<ArrayBuffer>;
+
+export function concatBytes(parts: readonly Uint8Array[]): Bytes {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
+/** Reads a stream to its end, or gives `undefined` and cancels it once it passes `limit` bytes. */
+export async function readBytes(
+  stream: ReadableStream<Uint8Array> | null,
+  limit: number,
+): Promise<Bytes | undefined> {
+  const parts: Uint8Array[] = [];
+  let length = 0;
+  for await (const part of stream ?? []) {
+    length += part.length;
+    if (length > limit) return undefined;
+    parts.push(part);
+  }
+  return concatBytes(parts);
+}

@@ -1,0 +1,121 @@
+import { distance } from "fastest-levenshtein";
+import { z } from "zod";
+import { Refusal } from "../base/errors.ts";
+import { displaySource, isSecretName } from "../io/secrets.ts";
+
+/** An object that refuses unknown keys. Its issue lists the known ones, for `check` to suggest. */
+export function fields<Shape extends z.ZodRawShape>(
+  shape: Shape,
+): z.ZodObject<Shape, z.core.$strict> {
+  const known = Object.keys(shape).join(", ");
+  return z.strictObject(shape, {
+    error: (issue) => issue.code === "unrecognized_keys" ? known : undefined,
+  });
+}
+
+export interface CheckOptions {
+  /** The file or the part of a request that the value is from. */
+  origin?: string;
+  /** What to call the value as a whole. */
+  subject?: string;
+  /** The value as the user wrote it, to quote in place of what it became. */
+  written?: unknown;
+}
+
+const MAX_FAULTS = 20;
+
+/** Parses a value, or refuses it with each fault's key, its value, and what is allowed. */
+export function check<T>(schema: z.ZodType<T>, value: unknown, options: CheckOptions = {}): T {
+  const result = schema.safeParse(value, { error: rule });
+  if (result.success) return result.data;
+  const errors = result.error.issues.slice(0, MAX_FAULTS)
+    .flatMap((issue) => explain(issue, options.written ?? value, options.subject));
+  const prefix = options.origin ? `${options.origin}: ` : "";
+  throw new Refusal(400, errors.map(({ detail }) => prefix + detail).join("\n"), { errors });
+}
+
+const TYPE_NAMES: Record<string, string> = {
+  object: "a set of keys and values",
+  record: "a set of keys and values",
+  array: "a list",
+  tuple: "a list",
+  string: "text",
+  boolean: "true or false",
+  int: "a whole number",
+};
+
+function rule(issue: z.core.$ZodRawIssue): string | undefined {
+  const unit = { string: " characters", array: " items" }[issue.origin as string] ?? "";
+  const verb = unit ? "have" : "be";
+  switch (issue.code) {
+    case "invalid_type":
+      return `must be ${TYPE_NAMES[issue.expected] ?? `a ${issue.expected}`}`;
+    case "invalid_value":
+      return `must be ${alternatives(issue.values)}`;
+    case "too_small":
+      if (unit && issue.minimum === 1) return "must not be empty";
+      return `must ${verb} at least ${issue.minimum}${unit}`;
+    case "too_big":
+      return `must ${verb} at most ${issue.maximum}${unit}`;
+  }
+}
+
+export function alternatives(values: readonly unknown[]): string {
+  return values.length > 1 ? `${values.slice(0, -1).join(", ")} or ${values.at(-1)}` : `${values}`;
+}
+
+function explain(
+  issue: z.core.$ZodIssue,
+  root: unknown,
+  subject = "the document",
+): { field: string; detail: string }[] {
+  if (issue.code === "unrecognized_keys") {
+    return issue.keys.slice(0, MAX_FAULTS).map((key) => {
+      const field = fieldName([...issue.path, key]);
+      const guess = nearest(key, issue.message.split(", "));
+      const hint = guess ? ` Did you mean ${guess}?` : "";
+      return { field, detail: `${field} is not a known key.${hint} Allowed: ${issue.message}.` };
+    });
+  }
+  const field = fieldName(issue.path);
+  if (issue.code === "invalid_key") {
+    return [{ field, detail: `${field} is not a valid name: it ${issue.issues[0]?.message}.` }];
+  }
+  const value = issue.path.reduce((at, key) => (at as Record<PropertyKey, unknown>)?.[key], root);
+  const shown = show(value, issue.path);
+  return [{ field, detail: `${field || subject} is ${shown}, but ${issue.message}.` }];
+}
+
+/** The known word that `word` is most likely a slip for. */
+export function nearest(word: string, known: readonly string[]): string | undefined {
+  const typed = word.slice(0, 100).toLowerCase();
+  const ranked = known.map((candidate) => {
+    const lower = candidate.toLowerCase();
+    const sameStem = typed.length > 3 && lower.startsWith(typed.slice(0, 4));
+    const score = distance(typed, lower) / Math.max(typed.length, lower.length);
+    return { candidate, score: sameStem ? Math.min(score, 0.5) : score };
+  }).sort((a, b) => a.score - b.score);
+  return ranked[0] && ranked[0].score <= 0.5 ? ranked[0].candidate : undefined;
+}
+
+function fieldName(path: readonly PropertyKey[]): string {
+  const steps = path.map((key) => typeof key === "number" ? `[${key}]` : `.${quote(String(key))}`);
+  return steps.join("").replace(/^\./, "");
+}
+
+function show(value: unknown, path: readonly PropertyKey[]): string {
+  if (value === undefined) return "missing";
+  if (value === null || value === "") return "empty";
+  if (Array.isArray(value)) {
+    return value.every((item) => typeof item === "number") ? quote(`[${value}]`) : "a list";
+  }
+  if (typeof value === "object") return "a set of keys and values";
+  if (path.includes("headers") || isSecretName(String(path.at(-1)))) return "(not shown)";
+  return quote(String(value));
+}
+
+function quote(text: string): string {
+  const safe = displaySource(text.slice(0, 200)).replace(/([?&][^=]+=)[^&]+/g, "$1…");
+  const short = safe.length > 80 ? `${safe.slice(0, 80)}…` : safe;
+  return /[\s\p{C}]/u.test(short) ? JSON.stringify(short) : short;
+}

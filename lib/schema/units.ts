@@ -1,0 +1,87 @@
+import { z } from "zod";
+
+const DURATION_UNITS: Record<string, number> = {
+  ms: 1,
+  s: 1000,
+  m: 60_000,
+  h: 3_600_000,
+  d: 86_400_000,
+};
+
+const SIZE_UNITS: Record<string, number> = {
+  "": 1,
+  b: 1,
+  kb: 1e3,
+  mb: 1e6,
+  gb: 1e9,
+  tb: 1e12,
+  kib: 2 ** 10,
+  mib: 2 ** 20,
+  gib: 2 ** 30,
+  tib: 2 ** 40,
+};
+
+function parseQuantity(text: string, units: Record<string, number>): number | undefined {
+  const [, amount, unit = ""] = /^(\d+(?:\.\d+)?)\s*([a-z]*)$/.exec(text) ?? [];
+  if (!amount || !Object.hasOwn(units, unit)) return Number(amount) === 0 && !unit ? 0 : undefined;
+  const quantity = Math.round(Number(amount) * units[unit]!);
+  return Number.isSafeInteger(quantity) ? quantity : undefined;
+}
+
+/** A value written as text or as a number, which `read` turns into what it means. */
+export function scalar<T>(
+  rule: string,
+  read: (text: string) => T | undefined,
+): z.ZodType<T, string | number> {
+  return z.union([z.string(), z.number()], { error: rule }).transform((input, context) => {
+    const value = read(String(input).trim().toLowerCase());
+    if (value === undefined) context.addIssue({ code: "custom", message: rule, input });
+    return value!;
+  }).meta({ description: rule.replace("must be ", "") });
+}
+
+/** Milliseconds, from `500ms`, `10s`, `5m`, `1h` or `7d`; `never` is infinity. */
+export const lifetime = scalar(
+  "must be a duration such as 500ms, 10s, 5m, 1h or 7d, or never",
+  (text) => text === "never" ? Infinity : parseQuantity(text, DURATION_UNITS),
+);
+
+/** Milliseconds, between two durations. */
+export function duration(min: string, max: string): z.ZodType<number, string | number> {
+  const [low, high] = [min, max].map((limit) => parseQuantity(limit, DURATION_UNITS)!);
+  return scalar(`must be a duration such as 500ms, 10s or 5m, from ${min} to ${max}`, (text) => {
+    const value = parseQuantity(text, DURATION_UNITS) ?? NaN;
+    return value >= low! && value <= high! ? value : undefined;
+  });
+}
+
+/** Bytes, from a number, `20MB` or `1GiB`. */
+export const size = scalar(
+  "must be a size such as 65536, 20MB or 1GiB",
+  (text) => parseQuantity(text, SIZE_UNITS),
+);
+
+/** Bytes; `unlimited` is infinity. */
+export const quota = scalar(
+  "must be a size such as 65536, 20MB or 1GiB, or unlimited",
+  (text) => text === "unlimited" ? Infinity : parseQuantity(text, SIZE_UNITS),
+);
+
+// Values from the environment and from a query are text, so numbers and switches may be too.
+export function integer(min: number, max: number): z.ZodType<number, string | number> {
+  return scalar(`must be a whole number from ${min} to ${max}`, (text) => {
+    return /^\d+$/.test(text) && +text >= min && +text <= max ? +text : undefined;
+  });
+}
+
+export const flag = z.union([z.boolean(), z.stringbool()], { error: "must be true or false" });
+
+/** A size in the largest unit that shows it with at most one decimal. */
+export function formatSize(bytes: number): string {
+  if (bytes === Infinity) return "unlimited";
+  const units = ["TiB", "TB", "GiB", "GB", "MiB", "MB", "KiB", "kB"];
+  const fitting = units.map((unit) => ({ unit, amount: bytes / SIZE_UNITS[unit.toLowerCase()]! }))
+    .filter(({ amount }) => amount >= 1);
+  const best = fitting.find(({ amount }) => Number.isInteger(amount)) ?? fitting[0];
+  return best ? `${Number(best.amount.toFixed(1))}${best.unit}` : `${bytes}B`;
+}

@@ -1,0 +1,10 @@
+import { dirname } from "node:path";
+import { hasScheme } from "../io/location.ts";
+
+/** Opens a file, `:memory:` or a KV Connect URL or, given none, the runtime's own store. */
+export async function openKv(location: string | undefined): Promise<Deno.Kv> {
+  if (location && location !== ":memory:" && !hasScheme(location)) {
+    await Deno.mkdir(dirname(location), { recursive: true });
+  }
+  return await Deno.openKv(location);
+}

@@ -1,0 +1,154 @@
+import { within } from "../base/clock.ts";
+import { messageOf } from "../base/errors.ts";
+import { singleFlight } from "../base/single_flight.ts";
+import { FORMAT_VERSION, keys } from "./keys.ts";
+
+/** KV failed or did not answer. A commit that ends so may still have been made. */
+export class StoreError extends Error {
+  override name = "StoreError";
+}
+
+/** What one call to KV may hold, with room left for keys. */
+export const KV_LIMITS = {
+  valueBytes: 60 * 1024,
+  commitBytes: 720 * 1024,
+  checks: 100,
+  mutations: 1000,
+  getMany: 10,
+} as const;
+
+const TIMEOUT_MS = 5000;
+
+interface Read {
+  key: Deno.KvKey;
+  resolve(entry: Deno.KvEntryMaybe<unknown>): void;
+  reject(error: unknown): void;
+}
+
+/** Deno KV with batched reads, a deadline on each call, and one kind of error. */
+export class Store {
+  /** How many calls were made and how many failed, for the metrics. */
+  readonly counts = { reads: 0, commits: 0, failures: 0 };
+  #kv?: Deno.Kv;
+  #closed = false;
+  #reads: Read[] = [];
+
+  /** @param open Called again after a failure, so that a full disk is survived from the start. */
+  constructor(private readonly open: () => Promise<Deno.Kv>) {}
+
+  /** Opens the store, and refuses one that a later release wrote. Any call does this first. */
+  readonly connect: () => Promise<Deno.Kv> = singleFlight(async () => {
+    if (this.#closed) throw new Error("it is closed");
+    if (this.#kv) return this.#kv;
+    const kv = await this.open();
+    try {
+      await claimFormat(kv);
+    } catch (error) {
+      kv.close();
+      throw error;
+    }
+    return this.#kv = kv;
+  });
+
+  /** Reads that are asked for in the same turn of the event loop share their round trips. */
+  get<T>(key: Deno.KvKey): Promise<Deno.KvEntryMaybe<T>> {
+    return new Promise((resolve, reject) => {
+      const waiting = this.#reads.push({ key, resolve: resolve as Read["resolve"], reject });
+      if (waiting === KV_LIMITS.getMany) this.#sendReads();
+      else if (waiting === 1) setImmediate(() => this.#sendReads());
+    });
+  }
+
+  /** Reads up to ten keys as they were at one moment. */
+  getMany<T extends unknown[]>(
+    keys: readonly [...{ [K in keyof T]: Deno.KvKey }],
+  ): Promise<{ [K in keyof T]: Deno.KvEntryMaybe<T[K]> }> {
+    return this.#call("reads", (kv) => kv.getMany<T>(keys));
+  }
+
+  /** One page of a range, in one call. */
+  list<T>(
+    selector: Deno.KvListSelector,
+    limit: number,
+    { reverse = false } = {},
+  ): Promise<Deno.KvEntry<T>[]> {
+    return this.#call("reads", (kv) => {
+      return Array.fromAsync(kv.list<T>(selector, { limit, batchSize: limit, reverse }));
+    });
+  }
+
+  /** Everything under a prefix, a page at a time. */
+  async *pages<T>(prefix: Deno.KvKey, size = 100): AsyncGenerator<Deno.KvEntry<T>[]> {
+    let start: Deno.KvKey | undefined;
+    while (true) {
+      const page: Deno.KvEntry<T>[] = await this.list(start ? { prefix, start } : { prefix }, size);
+      if (page.length > 0) yield page;
+      if (page.length < size) return;
+      start = keyAfter(page.at(-1)!.key);
+    }
+  }
+
+  /** Commits what `build` adds. Gives the new versionstamp, or `undefined` when a check failed. */
+  commit(build: (operation: Deno.AtomicOperation) => unknown): Promise<string | undefined> {
+    return this.#call("commits", async (kv) => {
+      const operation = kv.atomic();
+      build(operation);
+      const result = await operation.commit();
+      return result.ok ? result.versionstamp : undefined;
+    });
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#kv?.close();
+    this.#kv = undefined;
+  }
+
+  #sendReads(): void {
+    const reads = this.#reads;
+    if (reads.length === 0) return;
+    this.#reads = [];
+    this.getMany(reads.map(({ key }) => key)).then(
+      (entries) => reads.forEach(({ resolve }, index) => resolve(entries[index]!)),
+      (error) => reads.forEach(({ reject }) => reject(error)),
+    );
+  }
+
+  async #call<T>(kind: "reads" | "commits", work: (kv: Deno.Kv) => Promise<T>): Promise<T> {
+    this.counts[kind]++;
+    try {
+      const running = this.#kv ? work(this.#kv) : this.connect().then(work);
+      const done = await within(TIMEOUT_MS, running.then((result) => ({ result })));
+      if (!done) throw new Error(`no answer in ${TIMEOUT_MS / 1000}s`);
+      return done.result;
+    } catch (error) {
+      this.counts.failures++;
+      throw new StoreError(`The store failed: ${messageOf(error)}`, { cause: error });
+    }
+  }
+}
+
+/** The first key above `key`. */
+export function keyAfter(key: Deno.KvKey): Deno.KvKey {
+  return [...key, new Uint8Array()];
+}
+
+/** Adds to a counter without reading it. KV's sums wrap around, which makes them subtract too. */
+export function addTo(operation: Deno.AtomicOperation, key: Deno.KvKey, amount: number): void {
+  if (amount !== 0) operation.sum(key, BigInt.asUintN(64, BigInt(amount)));
+}
+
+export function counterValue(entry: Deno.KvEntryMaybe<unknown>): number {
+  return Number(BigInt.asIntN(64, (entry.value as Deno.KvU64 | null)?.value ?? 0n));
+}
+
+async function claimFormat(kv: Deno.Kv): Promise<void> {
+  const entry = await kv.get<number>(keys.format);
+  if (entry.value === null) {
+    await kv.atomic().check(entry).set(keys.format, FORMAT_VERSION).commit();
+  } else if (entry.value > FORMAT_VERSION) {
+    throw new Error(
+      `it has format ${entry.value}, and this release reads up to ${FORMAT_VERSION}: upgrade Tileport`,
+    );
+  }
+}
