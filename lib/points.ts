@@ -1,0 +1,29 @@
+import type { HostOf, PluginOf } from "./host/plugin.ts";
+import type { TileSourceType } from "./tiles/source.ts";
+
+/** The service of the `route` point: answers requests that no route of ours does. */
+export interface Route {
+  /** Paths such as `/console/*`. */
+  patterns?: string[];
+  /** Gives `undefined` to leave the request to the next. */
+  handle(
+    request: Request,
+    context: RouteContext,
+  ): Response | undefined | Promise<Response | undefined>;
+}
+
+export interface RouteContext {
+  /** The request's path, without the prefix that we are served under. */
+  path: string;
+  /** The base of every link to us, without a closing slash. */
+  baseUrl: string;
+}
+
+/** Each extension point, with the service that it takes. */
+export interface Points {
+  tileSource: TileSourceType;
+  route: Route;
+}
+
+export type Host = HostOf<Points>;
+export type Plugin<Config = unknown> = PluginOf<Points, Config>;

@@ -1,0 +1,82 @@
+import { z } from "zod";
+import { boundsSchema } from "../geo/region.ts";
+import { MAX_ZOOM } from "../geo/web_mercator.ts";
+import { fields } from "../schema/check.ts";
+import {
+  duration,
+  flag,
+  formatSize,
+  integer,
+  lifetime,
+  quota,
+  scalar,
+  size,
+} from "../schema/units.ts";
+
+export const cacheSchema = fields({
+  expiration: lifetime.prefault("1h"),
+  highMark: quota.prefault("1GiB"),
+  lowMark: quota.optional(),
+  memory: size.prefault("64MiB"),
+}).superRefine(({ highMark, lowMark }, context) => {
+  if (lowMark === undefined || lowMark <= highMark * 0.95) return;
+  const message = `must be at least 5% below highMark (${formatSize(highMark)})`;
+  context.addIssue({ code: "custom", path: ["lowMark"], message });
+}).transform((cache) => ({
+  ...cache,
+  lowMark: cache.lowMark ?? Math.floor(cache.highMark * 0.75),
+}));
+
+export type CacheSettings = z.output<typeof cacheSchema>;
+
+export const idSchema = z.string().regex(
+  /^[A-Za-z0-9_][\w.-]{0,63}$/,
+  "must be 1 to 64 letters, digits, _, - or dots, and not start with - or a dot",
+);
+
+const headerName = z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, "must be a header's name");
+const headerValue = z.union([z.string(), z.number()], { error: "must be text" }).transform(String)
+  .refine((value) => /^[\t -~]*$/.test(value), "must be one line of ASCII text");
+
+/** What a coverage says about its source and how its tiles are cached. */
+export const coverageFields = {
+  source: z.string().trim().min(1).max(4096),
+  expiration: lifetime.optional(),
+  timeout: duration("1ms", "1h").prefault("10s"),
+  retryAfter: duration("0s", "1d").prefault("30s"),
+  concurrency: integer(1, 1024).prefault(16),
+  whenOffline: z.enum(["missing", "error"]).default("missing"),
+  whenMissing: scalar("must be 404 or 204", (text) => {
+    return text === "404" || text === "204" ? Number(text) : undefined;
+  }).optional(),
+  headers: z.record(headerName, headerValue).default({}),
+  minzoom: integer(0, MAX_ZOOM).optional(),
+  maxzoom: integer(0, MAX_ZOOM).optional(),
+  bounds: boundsSchema.optional(),
+  tileSize: integer(16, 4096).optional(),
+  attribution: z.string().max(4096).optional(),
+  subdomains: z.preprocess(
+    (value) => typeof value === "string" ? [...value] : value,
+    z.array(z.coerce.string().regex(/^[\w-]+$/, "must be part of a host's name")).min(1),
+  ).default(["a", "b", "c"]),
+  retina: flag.default(false),
+  options: z.record(z.string(), z.unknown()).default({}),
+};
+
+export function checkZooms(
+  { minzoom = 0, maxzoom = MAX_ZOOM }: { minzoom?: number; maxzoom?: number },
+  context: z.RefinementCtx,
+): void {
+  if (minzoom <= maxzoom) return;
+  const message = `must not be above maxzoom (${maxzoom})`;
+  context.addIssue({ code: "custom", path: ["minzoom"], message });
+}
+
+export const coverageSchema = fields({
+  ...coverageFields,
+  name: z.string().optional(),
+  abstract: z.string().optional(),
+  access: z.enum(["public", "private"]).default("public"),
+}).superRefine(checkZooms);
+
+export type CoverageSettings = z.output<typeof coverageSchema>;

@@ -1,0 +1,88 @@
+import { flipRow, metresOf, type TileAddress } from "../geo/web_mercator.ts";
+import type { HttpClient } from "../io/http_client.ts";
+import { freshnessOf } from "../io/http_headers.ts";
+import { formatNamed, type TileFormat } from "./format.ts";
+import {
+  type FetchOptions,
+  type FetchResult,
+  MAX_TILE_BYTES,
+  type SourceRequest,
+} from "./source.ts";
+
+type Settings = Pick<SourceRequest, "subdomains" | "retina">;
+
+const PLACEHOLDERS = new Map<string, (address: TileAddress, settings: Settings) => unknown>([
+  ["z", ({ z }) => z],
+  ["x", ({ x }) => x],
+  ["y", ({ y }) => y],
+  ["-y", ({ z, y }) => flipRow(z, y)],
+  ["s", ({ x, y }, { subdomains }) => subdomains[(x + y) % subdomains.length]],
+  ["r", (_, { retina }) => retina ? "@2x" : ""],
+  ["quadkey", quadkeyOf],
+  ["bbox-epsg-3857", (address) => metresOf(address).map((edge) => +edge.toFixed(9)).join(",")],
+]);
+
+function quadkeyOf({ z, x, y }: TileAddress): string {
+  let key = "";
+  for (let bit = z - 1; bit >= 0; bit--) key += ((x >> bit) & 1) + 2 * ((y >> bit) & 1);
+  return key;
+}
+
+/** A URL with places for a tile's address. */
+export interface UrlTemplate {
+  /** The format that its extension or its `format` parameter names. */
+  format?: TileFormat;
+  fill(address: TileAddress): string;
+}
+
+/** Throws if the template has an unknown placeholder, or too few to name a tile. */
+export function parseUrlTemplate(template: string, settings: Settings): UrlTemplate {
+  // A URL that went through a browser's address bar has its braces escaped.
+  const parts = template.replace(/%7B([\w-]+)%7D/gi, "{$1}").split(/\{([\w-]+)\}/);
+  const names = parts.filter((_, index) => index % 2).map((name) => name.toLowerCase());
+  const fillers = names.map((name) => {
+    const filler = PLACEHOLDERS.get(name);
+    if (filler) return filler;
+    const known = [...PLACEHOLDERS.keys()].map((name) => `{${name}}`).join(", ");
+    throw new Error(`{${name}} is not a placeholder; those are ${known}`);
+  });
+  const has = (...choices: string[]) => choices.some((name) => names.includes(name));
+  if (!has("quadkey", "bbox-epsg-3857") && !(has("z") && has("x") && has("y", "-y"))) {
+    throw new Error("a template needs {z}, {x} and {y} or {-y}; or {quadkey}; or {bbox-epsg-3857}");
+  }
+  const named = /^[^?#]*\.(\w+)(?:[?#]|$)/.exec(template) ?? /[?&]format=([^&#]+)/i.exec(template);
+  const format = formatNamed(named?.[1]?.replace(/%2F/i, "/"));
+  return {
+    format: format === "bin" ? undefined : format,
+    fill: (address) =>
+      fillers.reduce((url, fill, i) => url + fill(address, settings) + parts[2 * i + 2], parts[0]!),
+  };
+}
+
+/** GETs one tile, conditionally where a copy is cached. */
+export async function fetchTileUrl(
+  http: HttpClient,
+  url: string,
+  { signal, etag, lastModified }: FetchOptions,
+): Promise<FetchResult> {
+  const headers: Record<string, string> = {};
+  if (etag) headers["if-none-match"] = etag;
+  if (lastModified) headers["if-modified-since"] = lastModified;
+  const reply = await http(url, {
+    headers,
+    signal,
+    limit: MAX_TILE_BYTES,
+    accept: [204, 304, 404],
+  });
+  if (reply.status !== 200) {
+    await reply.discard();
+    return reply.status === 304 ? "unchanged" : "missing";
+  }
+  return {
+    body: await reply.bytes(),
+    contentType: reply.headers.get("content-type") ?? undefined,
+    etag: reply.headers.get("etag") ?? undefined,
+    lastModified: reply.headers.get("last-modified") ?? undefined,
+    maxAge: freshnessOf(reply.headers),
+  };
+}
