@@ -1,0 +1,23 @@
+import { hasScheme, isHttpUrl, type Plugin, signatureOf } from "../../lib/mod.ts";
+import { openPmtiles } from "./source.ts";
+
+/** Tiles from a PMTiles archive: a file, or one on a server that answers range requests. */
+export default {
+  name: "pmtiles",
+  plugInto(host): void {
+    host.add("tileSource", {
+      async accepts({ source, http }, { signal }) {
+        const remote = isHttpUrl(source);
+        if (hasScheme(source) && !remote) return "not a file or an http or https URL";
+        if (!remote) return await signatureOf(source, 7) === "PMTiles" || "not a PMTiles archive";
+        if (/^[^?#]*\.pmtiles([?#]|$)/i.test(source)) return true;
+
+        const headers = { range: "bytes=0-6", "accept-encoding": "identity" };
+        const reply = await http(source, { headers, signal, limit: 7, accept: [206] });
+        const start = reply.status === 206 ? await reply.bytes() : void await reply.discard();
+        return new TextDecoder().decode(start) === "PMTiles" || "not a PMTiles archive";
+      },
+      open: openPmtiles,
+    });
+  },
+} satisfies Plugin;

@@ -1,0 +1,83 @@
+import { hash } from "node:crypto";
+import {
+  type CallOptions,
+  decodeText,
+  fetchTileUrl,
+  flipRow,
+  infoFromTileJson,
+  isHttpUrl,
+  parseUrlTemplate,
+  type SourceRequest,
+  statSource,
+  type TileSource,
+  type UrlTemplate,
+} from "../../lib/mod.ts";
+
+const MAX_DOCUMENT_BYTES = 8 * 2 ** 20;
+
+export function openTileJson(request: SourceRequest): TileSource {
+  let templates: UrlTemplate[] = [];
+  let isTms = false;
+
+  return {
+    async describe(options) {
+      const { text, url } = await readDocument(request, options);
+      const document = parse(text);
+      const urls = tileUrls(document.tiles, url, request.source);
+      templates = urls.map((template) => parseUrlTemplate(template, request));
+      isTms = document.scheme === "tms";
+      const info = infoFromTileJson(document);
+      // Publishers put a new release of their tiles under a new path.
+      const path = urls[0]!.replace(/^\w+:\/\/[^/]*|\?.*/g, "");
+      return {
+        ...info,
+        format: templates[0]!.format ?? info.format ??
+          (info.vectorLayers?.length ? "pbf" : undefined),
+        revision: hash("sha256", `${isTms} ${path}`, "base64url").slice(0, 12),
+      };
+    },
+
+    fetch({ z, x, y }, options) {
+      const template = templates[(x + y) % templates.length]!;
+      const url = template.fill({ z, x, y: isTms ? flipRow(z, y) : y });
+      return fetchTileUrl(request.http, url, options);
+    },
+  };
+}
+
+export async function readDocument(
+  { source, http }: SourceRequest,
+  { signal }: CallOptions,
+): Promise<{ text: string; url?: string }> {
+  if (isHttpUrl(source)) {
+    const reply = await http(source, { signal, limit: MAX_DOCUMENT_BYTES });
+    return { text: new TextDecoder().decode(await reply.bytes()), url: reply.url };
+  }
+  if ((await statSource(source)).size > MAX_DOCUMENT_BYTES) throw new Error("it is over 8MiB");
+  return { text: decodeText(await Deno.readFile(source)) };
+}
+
+function parse(text: string): Record<string, unknown> {
+  try {
+    return JSON.parse(text) ?? {};
+  } catch (error) {
+    // The parser's message quotes the text, which may hold a key.
+    const place = /line \d+ column \d+/.exec(String(error))?.[0];
+    throw new Error(`it is not valid JSON${place ? ` at ${place}` : ""}`);
+  }
+}
+
+function tileUrls(tiles: unknown, base: string | undefined, source: string): string[] {
+  if (!Array.isArray(tiles) || tiles.length === 0 || tiles.some((url) => typeof url !== "string")) {
+    throw new Error('it is not TileJSON, which lists URL templates under "tiles"');
+  }
+  const login = URL.parse(source);
+  return tiles.map((template: string) => {
+    const url = isHttpUrl(template) ? template : URL.parse(template, base)?.href;
+    if (!url || !isHttpUrl(url)) throw new Error('"tiles" must hold http or https URLs');
+    // The user and password of the document open the tiles on its own server too.
+    return login?.username && url.startsWith(`${login.origin}/`)
+      ? url.replace("//", () => `//${login.username}:${login.password}@`)
+      : url;
+  });
+}
