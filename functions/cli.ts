@@ -1,0 +1,53 @@
+import { Command, CommanderError, InvalidArgumentError } from "commander";
+import { messageOf } from "../lib/base/errors.ts";
+import { VERSION } from "../lib/base/version.ts";
+import { portSchema } from "../lib/config/schema.ts";
+import { WrongCall } from "./commands/wrong_call.ts";
+
+const program = new Command("tileport")
+  .description("A caching gateway for map tiles.")
+  .version(VERSION)
+  .showHelpAfterError("Add --help to see how it is called.")
+  .exitOverride();
+
+function command(name: string, description: string): Command {
+  return program.command(name).description(description)
+    .option("--config <file>", "the config (default: TILEPORT_CONFIG, or tileport.yaml if present)")
+    .option("--kv <path-or-url>", "the store (default: TILEPORT_KV, or .tileport/store.db)");
+}
+
+function port(text: string): number {
+  const parsed = portSchema.safeParse(text);
+  if (!parsed.success) throw new InvalidArgumentError(`It ${parsed.error.issues[0]!.message}.`);
+  return parsed.data;
+}
+
+// Each command is imported when it is run, so that none pays for the others.
+command("serve", "Serve the config and each source or, with neither, the demo.")
+  .argument("[source...]", "a tile URL, TileJSON, PMTiles, MBTiles or a z/x/y folder, or ID=SOURCE")
+  .option("--port <number>", "the port (default: PORT, or 8000)", port)
+  .option("--host <address>", "the address to listen on (default: 127.0.0.1)")
+  .action(async (sources, flags) => (await import("./commands/serve.ts")).serve(sources, flags));
+
+command("purge", "Drop a coverage's cached tiles.")
+  .argument("<coverage>", "the coverage's id")
+  .option("--zoom <range>", "only these zooms, as 5 or 0-8")
+  .option("--bbox <W,S,E,N>", "only the tiles that touch this box, in degrees")
+  .action(async (coverage, flags) => (await import("./commands/purge.ts")).purge(coverage, flags));
+
+command("check", "Check the config, the store, the plugins and each upstream.")
+  .argument("[source...]", "more sources to check, as for serve")
+  .action(async (sources, flags) => (await import("./commands/check.ts")).checkAll(sources, flags));
+
+command("plugins", "Load every plugin, and list them.")
+  .action(async (flags) => (await import("./commands/plugins.ts")).listPlugins(flags));
+
+try {
+  await program.parseAsync(Deno.args, { from: "user" });
+} catch (error) {
+  if (error instanceof CommanderError) Deno.exit(error.exitCode === 0 ? 0 : 2);
+  console.error(messageOf(error));
+  Deno.exit(error instanceof WrongCall ? 2 : 1);
+}
+// A plugin may have left a timer running.
+Deno.exit();

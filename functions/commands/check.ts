@@ -1,0 +1,76 @@
+import { messageOf } from "../../lib/base/errors.ts";
+import { displaySource } from "../../lib/io/secrets.ts";
+import type { FailureReason } from "../../lib/io/upstream_error.ts";
+import { formatSize } from "../../lib/schema/units.ts";
+import type { Coverage } from "../../lib/tiles/coverage.ts";
+import { Unavailable } from "../../lib/tiles/upstream.ts";
+import { commandConfig, connectStore, type Flags, withApp } from "./open_app.ts";
+import { printTable } from "./table.ts";
+
+type Row = [verdict: string, subject: string, detail: string];
+
+const VERDICTS: Record<FailureReason, string> = {
+  refused: "refused",
+  unreachable: "offline",
+  timeout: "offline",
+  throttled: "throttled",
+  invalid: "failed",
+  error: "failed",
+};
+
+/** Asks each upstream for a tile, past the cache. Exits with 1 if anything is not in order. */
+export async function checkAll(sources: string[], flags: Flags): Promise<void> {
+  await withApp(commandConfig(flags, sources), async (app) => {
+    const store = await connectStore(app).then(() => app.cache.tiles.usage()).then(
+      (
+        { tiles, bytes },
+      ): Row => [
+        "ok",
+        "store",
+        `${displaySource(app.config.kv!)}: ${tiles} tiles, ${formatSize(bytes)}`,
+      ],
+      (error): Row => ["failed", "store", messageOf(error)],
+    );
+    await app.plugins.loadAll();
+    const rows: Row[] = [
+      ["ok", "config", ""],
+      store,
+      ...app.plugins.list().flatMap(({ name, error }): Row[] =>
+        error ? [["failed", `plugin ${name}`, error]] : []
+      ),
+      ...await Promise.all(app.coverages.list().map(checkCoverage)),
+    ];
+    printTable(rows.map((row) => row.map((cell) => app.secrets.redact(cell))));
+    if (rows.some(([verdict]) => verdict !== "ok")) Deno.exitCode = 1;
+  });
+}
+
+async function checkCoverage(coverage: Coverage): Promise<Row> {
+  const subject = `coverage ${coverage.id}`;
+  await coverage.prepare();
+  const gaps: string[] = [];
+  let failed = !coverage.upstream.online;
+  for (const address of coverage.startingTiles()) {
+    const name = `${address.z}/${address.x}/${address.y}`;
+    const fetched = await coverage.fetch(address, undefined);
+    if (fetched instanceof Unavailable) failed = true;
+    else if (typeof fetched === "string") gaps.push(name);
+    else {
+      const { format, body } = fetched.content;
+      return [
+        "ok",
+        subject,
+        `${coverage.plugin}: tile ${name} is ${format}, ${formatSize(body.length)}`,
+      ];
+    }
+  }
+  const error = coverage.upstream.lastFailure?.error;
+  if (failed && error) {
+    return [
+      (error.status ?? 0) >= 500 ? "offline" : VERDICTS[error.reason],
+      subject,
+      error.message,
+    ];
+  }
+  return ["ok", subject, `${coverage.plugin}: answers, but has no tile at ${gaps.join(" or ")}`];
+}

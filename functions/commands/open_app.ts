@@ -1,0 +1,50 @@
+import { join } from "node:path";
+import { type App, createApp } from "../../lib/app.ts";
+import { messageOf } from "../../lib/base/errors.ts";
+import { type Config, type ConfigInputs, loadConfig } from "../../lib/config/load_config.ts";
+import { nameSources } from "../../lib/config/source_names.ts";
+import { displaySource } from "../../lib/io/secrets.ts";
+import { openKv } from "../../lib/store/open_kv.ts";
+import { fromArguments } from "./wrong_call.ts";
+
+export type Flags = NonNullable<ConfigInputs["flags"]>;
+
+/** The config of a command, whose store is beside the config file unless it is named. */
+export function commandConfig(
+  flags: Flags,
+  given: readonly string[] = [],
+): Config & { kv: string; given: string[] } {
+  const cwd = Deno.cwd();
+  const sources = fromArguments(() => nameSources(given, cwd));
+  const config = loadConfig({ env: Deno.env.toObject(), cwd, flags, sources });
+  return {
+    ...config,
+    kv: config.kv ?? join(config.directory, ".tileport", "store.db"),
+    given: [...sources.keys()],
+  };
+}
+
+export function openApp(config: Config): Promise<App> {
+  return createApp({ config, openKv: () => openKv(config.kv) });
+}
+
+/** Runs a command that reports for itself, so the log is off unless it is asked for in full. */
+export async function withApp(config: Config, work: (app: App) => Promise<void>): Promise<void> {
+  const level = config.log.level === "debug" ? "debug" : "off";
+  const app = await openApp({ ...config, log: { ...config.log, level } });
+  try {
+    await work(app);
+  } finally {
+    await app.close();
+  }
+}
+
+export async function connectStore({ store, config }: App): Promise<void> {
+  try {
+    await store.connect();
+  } catch (error) {
+    throw new Error(
+      `Cannot open the store ${displaySource(config.kv!)}: ${displaySource(messageOf(error))}`,
+    );
+  }
+}

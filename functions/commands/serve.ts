@@ -1,0 +1,110 @@
+import { randomBytes } from "node:crypto";
+import type { App } from "../../lib/app.ts";
+import { messageOf } from "../../lib/base/errors.ts";
+import { hasScheme } from "../../lib/io/location.ts";
+import { displaySource } from "../../lib/io/secrets.ts";
+import { listen } from "../http/node_door.ts";
+import { commandConfig, connectStore, type Flags, openApp } from "./open_app.ts";
+
+export async function serve(sources: string[], flags: Flags): Promise<void> {
+  const config = commandConfig(flags, sources);
+  const isLoopback = /^(localhost|::1|127(\.\d+){3})$/i.test(config.host);
+  const madeToken = !config.adminToken && isLoopback
+    ? randomBytes(24).toString("base64url")
+    : undefined;
+  const app = await openApp({ ...config, adminToken: config.adminToken ?? madeToken });
+  try {
+    await connectStore(app).catch((error) => {
+      // Tiles can be served without the store, which is tried again with each call.
+      if (!/disk is full|disk I\/O|no space left/i.test(messageOf(error))) throw error;
+      app.log.error("Tiles are not stored for now", { error });
+    });
+    await vetSources(app, config.given);
+    const stopped = untilStopped(app);
+    const server = await listen(app, config.host, config.port).catch((error) => {
+      const cause = error.code === "EADDRINUSE"
+        ? "it is in use. Choose another with --port"
+        : messageOf(error);
+      throw new Error(`Cannot listen on ${config.host}, port ${config.port}: ${cause}.`);
+    });
+    app.background.start();
+    announce(app, server.port, madeToken);
+    await stopped;
+    await server.close();
+  } finally {
+    await app.close();
+  }
+  app.log.info("Stopped");
+}
+
+/**
+ * A source on the command line that can never work stops the start, unless an earlier run has left
+ * its tiles. A fault in one of the config's many must not, and nor must a server that is down.
+ */
+async function vetSources(app: App, given: string[]): Promise<void> {
+  await Promise.all(
+    app.coverages.list().map(async (coverage) => {
+      const { source } = coverage.settings;
+      const isFile = !hasScheme(source);
+      if (!given.includes(coverage.id)) {
+        if (!isFile || source.includes("{") || await Deno.stat(source).catch(() => undefined)) {
+          return;
+        }
+        return app.log.warn("A coverage's source is not there", { coverage: coverage.id, source });
+      }
+      if (!isFile && !source.includes("{") && /^https?:/i.test(source)) {
+        return void coverage.prepare();
+      }
+      await coverage.prepare();
+      const failure = coverage.upstream.lastFailure?.error;
+      if (failure && !coverage.isDescribed) throw new Error(app.secrets.redact(failure.message));
+    }),
+  );
+}
+
+function announce(
+  { config, coverages, log }: App,
+  port: number,
+  madeToken: string | undefined,
+): void {
+  const host = /^(0\.0\.0\.0|::)$/.test(config.host) ? "localhost" : config.host;
+  const base = `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
+  const width = Math.max(0, ...coverages.list().map(({ id }) => id.length));
+  const lines = [
+    `Tileport is serving at ${base}/`,
+    ...coverages.list().map(({ id, settings }) =>
+      `  ${id.padEnd(width)}  ${base}/tiles/${id}/{z}/{x}/{y}  from ${
+        displaySource(settings.source)
+      }`
+    ),
+  ];
+  if (madeToken) lines.push(`Admin token: ${madeToken}`);
+  else if (!config.adminToken) {
+    lines.push("The admin routes are shut. Set TILEPORT_ADMIN_TOKEN to open them.");
+  }
+  console.log(lines.join("\n"));
+  log.info("Listening", { host: config.host, port, store: config.kv });
+}
+
+/** A signal can reach us both from the terminal and from the task runner, moments apart. */
+const ECHO_MS = 1000;
+
+/** Resolves on a signal that no plugin vetoes. A second signal overrules a veto. */
+function untilStopped({ plugins, log }: App): Promise<void> {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  let firstAt: number | undefined;
+
+  async function stop(signal: Deno.Signal): Promise<void> {
+    if (firstAt !== undefined) return performance.now() - firstAt > ECHO_MS ? resolve() : undefined;
+    firstAt = performance.now();
+    log.info("Stopping", { signal });
+    const veto = await plugins.requestClose();
+    if (veto) log.warn("A plugin vetoed the stop. Signal again to overrule it", { ...veto });
+    else resolve();
+  }
+
+  for (const signal of ["SIGINT", "SIGTERM"] as const) {
+    Deno.addSignalListener(signal, () => stop(signal));
+  }
+  return promise;
+}

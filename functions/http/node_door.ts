@@ -1,0 +1,82 @@
+import { once } from "node:events";
+import {
+  createServer,
+  type IncomingMessage,
+  type RequestListener,
+  type ServerResponse,
+} from "node:http";
+import type { AddressInfo } from "node:net";
+import type { App } from "../../lib/app.ts";
+import { within } from "../../lib/base/clock.ts";
+import { shortcutHits } from "./hit_shortcut.ts";
+import { errorReply, type HeaderReader, type Reply } from "./reply.ts";
+import { logRequest } from "./request_log.ts";
+import { createTileEndpoint } from "./tile_endpoint.ts";
+
+export interface Listening {
+  port: number;
+  /** Takes no new request, and lets those under way finish. */
+  close(): Promise<void>;
+}
+
+/** Longer than the 60 s after which load balancers drop an idle connection, so they close first. */
+const KEEP_ALIVE_MS = 75_000;
+const CLOSE_PATIENCE_MS = 10_000;
+
+/** The door of `tileport serve`. It answers tiles itself, and hands the rest to the Hono app. */
+export async function listen(app: App, host: string, port: number): Promise<Listening> {
+  const tiles = createTileEndpoint(app);
+  // Hono is not imported until it is needed, so the first tile does not wait for it.
+  let router: Promise<RequestListener> | undefined;
+
+  async function loadRouter(): Promise<RequestListener> {
+    const [{ getRequestListener }, { createRouter }] = await Promise.all([
+      import("@hono/node-server"),
+      import("./router.ts"),
+    ]);
+    return getRequestListener(createRouter(app).fetch, { overrideGlobalObjects: false });
+  }
+
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
+    const { method = "", url = "" } = request;
+    if (app.config.log.requests) {
+      const startedAt = performance.now();
+      response.once("close", () => logRequest(app, method, url, response.statusCode, startedAt));
+    }
+    if (!server.listening) response.shouldKeepAlive = false;
+    if (method === "GET" || method === "HEAD") {
+      const header = headersOf(request);
+      const hit = tiles.hit(url, header);
+      if (hit) return send(response, hit);
+      const answer = tiles.answer(url, header);
+      if (answer) return void answer.then((reply) => send(response, reply));
+    }
+    (router ??= loadRouter()).then((route) => route(request, response))
+      .catch((error) => response.headersSent || send(response, errorReply(app, error)));
+  });
+
+  await once(server.listen({ host, port, backlog: 4096 }), "listening");
+  server.on("error", (error) => app.log.error("Cannot accept a connection", { error }));
+  if (!app.config.log.requests) {
+    shortcutHits(server, (request) => tiles.hit(request.url!, headersOf(request)));
+  }
+
+  return {
+    port: (server.address() as AddressInfo).port,
+    async close() {
+      const closed = once(server.close(), "close");
+      const idle = setInterval(() => server.closeIdleConnections(), 20);
+      await within(CLOSE_PATIENCE_MS, closed);
+      clearInterval(idle);
+      server.closeAllConnections();
+    },
+  };
+}
+
+function headersOf({ headers }: IncomingMessage): HeaderReader {
+  return (name) => headers[name] as string | undefined;
+}
+
+function send(response: ServerResponse, { status, headers, body }: Reply): void {
+  response.writeHead(status, headers).end(body);
+}
