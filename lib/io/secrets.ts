@@ -9,7 +9,8 @@ export function isSecretName(name: string): boolean {
   return words.some((word) => SECRET_WORD.test(word));
 }
 
-const URL_IN_TEXT = /\b(https?:\/\/)(?:[^\s/?#]*@)?([^\s/?#"'<>)]+)([/?#][^\s"'<>]*)?/gi;
+const URL_IN_TEXT =
+  /\b(?!file:)([a-z]{2,12}:\/\/)(?:[^\s/?#]*@)?([^\s/?#"'<>)]+)([/?#][^\s"'<>]*)?/gi;
 const USER_PART = /^([a-z][a-z\d+.-]+:\/\/)([^/?#]*)@/i;
 const PARAMETER = /([?&])([^=&#]+)=([^&#]*)/g;
 /** The parts of a presigned URL that change with its signature. */
@@ -21,7 +22,7 @@ const MIN_SECRET_LENGTH = 4;
 export function displaySource(source: string): string {
   return source.replace(URL_IN_TEXT, (_, scheme, host, rest) => {
     return scheme + host + (rest && rest !== "/" ? "/…" : rest ?? "");
-  });
+  }).replace(/\?[\w-]+=[^\s"'<>]*/g, "?…");
 }
 
 /** Knows the credentials in use, and keeps them out of text that leaves the process. */
@@ -45,11 +46,11 @@ export class Secrets {
     for (const [name, value] of Object.entries(headers)) {
       if (isSecretName(name)) this.add(value.split(" ").at(-1)!);
     }
-    if (!hasScheme(source)) return;
     this.add(USER_PART.exec(source)?.[2]?.split(":").at(-1) ?? "");
     for (const [, , name, value] of source.matchAll(PARAMETER)) {
       if (isKeyParameter(name!, value!)) this.add(value!);
     }
+    if (!hasScheme(source)) return;
     for (const [word] of source.matchAll(/(?<=[/=])(?=[\w-]*\d)(?=[\w-]*[a-z])[\w-]{20,}/gi)) {
       this.add(word);
     }
@@ -69,8 +70,12 @@ export class Secrets {
   /** The source without its credentials, which is the same before and after a key is changed. */
   withoutKeys(source: string): string {
     if (!hasScheme(source)) return source;
-    let keyless = source.replace(USER_PART, "$1")
-      .replace(PARAMETER, (whole, mark, name, value) => isKeyParameter(name, value) ? mark : whole);
+    const [address = "", query = ""] = source.replace(USER_PART, "$1").split(/\?(.*)/s);
+    const selecting = query.split("&").filter((parameter) => {
+      const [name = "", value = ""] = parameter.split(/=(.*)/s);
+      return !isKeyParameter(name, value);
+    });
+    let keyless = `${address}?${selecting.join("&")}`;
     for (const value of this.#declared) {
       keyless = keyless.replace(new RegExp(`(?<=[/=])${RegExp.escape(value)}(?![\\w-])`, "g"), "");
     }
