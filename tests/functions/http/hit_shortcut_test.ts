@@ -1,0 +1,69 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { connect } from "node:net";
+import { startApp } from "../../support/app.ts";
+import { png } from "../../support/tiles.ts";
+import { startUpstream } from "../../support/upstream.ts";
+
+const get = (tile, more = "") => `GET /tiles/main/${tile} HTTP/1.1\r\nHost: a\r\n${more}\r\n`;
+const CLOSE = "Connection: close\r\n";
+
+/** Sends requests in one piece, and splits all that comes back until the server closes. */
+async function exchange(app, requests) {
+  const socket = connect(Number(new URL(app.url).port), "127.0.0.1");
+  socket.write(requests);
+  let rest = Buffer.concat(await Array.fromAsync(socket));
+  const replies = [];
+  while (rest.length > 0) {
+    const start = rest.indexOf("\r\n\r\n") + 4;
+    const head = rest.toString("latin1", 0, start);
+    const end = start + Number(/content-length: (\d+)/i.exec(head)?.[1] ?? 0);
+    replies.push({ head, body: new Uint8Array(rest.subarray(start, end)) });
+    rest = rest.subarray(end);
+  }
+  return replies;
+}
+
+Deno.test("the shortcut works in this runtime, and says what the usual way says", async () => {
+  await using upstream = await startUpstream();
+  await using app = await startApp({ source: upstream.template });
+  await app.tile(0, 0, 0);
+  const [short, usual] = await exchange(app, get("0/0/0") + get("0/0/0", CLOSE));
+  // Only the usual way writes a Connection header.
+  assert.doesNotMatch(short.head, /connection:/i);
+  const lines = ({ head }) =>
+    head.toLowerCase().replace(/date: .*gmt/, "date").split("\r\n").filter((line) =>
+      !line.startsWith("connection")
+    ).sort();
+  assert.deepEqual(lines(short), lines(usual));
+  assert.deepEqual(short.body, usual.body);
+});
+
+Deno.test("a pipelined hit does not overtake a miss", async () => {
+  await using upstream = await startUpstream();
+  await using app = await startApp({ source: upstream.template });
+  await app.tile(0, 0, 0);
+  const tiles = ["0/0/0", "1/0/0", "0/0/0", "1/1/0", "0/0/0"];
+  const replies = await exchange(
+    app,
+    tiles.map((tile, i) => get(tile, i === 4 ? CLOSE : "")).join(""),
+  );
+  assert.deepEqual(replies.map(({ body }) => body), tiles.map((tile) => png(`/${tile}.png`)));
+});
+
+Deno.test("hits keep the connection's rules: bodies, HTTP/1.0, and a flood", async () => {
+  await using upstream = await startUpstream(() => ({ body: png("a", 20_000) }));
+  await using app = await startApp({ source: upstream.template });
+  await app.tile(0, 0, 0);
+
+  const inner = get("0/0/0");
+  const withBody = get("0/0/0", `Content-Length: ${inner.length}\r\n`) + inner;
+  assert.equal((await exchange(app, withBody + get("0/0/0", CLOSE))).length, 2);
+  assert.equal((await exchange(app, "GET /tiles/main/0/0/0 HTTP/1.0\r\n\r\n")).length, 1);
+
+  const flood = await exchange(app, get("0/0/0").repeat(499) + get("0/0/0", CLOSE));
+  assert.equal(
+    flood.filter(({ body }) => Buffer.compare(body, png("a", 20_000)) === 0).length,
+    500,
+  );
+});
