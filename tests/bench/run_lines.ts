@@ -4,7 +4,7 @@ import { describeMachine } from "./rig/machine.ts";
 import { leaveServerCore } from "./rig/cores.ts";
 import { createRig } from "./rig/rig.ts";
 
-const LINE_LIMIT_SECONDS = 120;
+const LINE_LIMIT_SECONDS = 150;
 
 /** Runs the lines named, or all of them, prints what they measured, and gives the exit code. */
 export async function runLines(lines: Line[], names: string[]): Promise<number> {

@@ -6,9 +6,8 @@ import { toolPath } from "../rig/tools.ts";
 import { startServer, type TileServer } from "./server.ts";
 import type { Upstream } from "./upstream.ts";
 
-// On one core, sync and gthread workers serve hits alike. Two sync workers serve the most misses,
-// since one computes while the other waits for the upstream.
-const WORKERS = ["--worker-class=sync", "--workers=2", "--preload"];
+// On one core, two sync workers serve fewer hits than this, and one serves fewer misses.
+const WORKERS = ["--worker-class=gthread", "--workers=1", "--threads=4", "--keep-alive=60"];
 
 export async function startMapProxy(rig: Rig, upstream: Upstream): Promise<TileServer> {
   // With one grid and format throughout, and no meta tiles, MapProxy passes the bytes through.
