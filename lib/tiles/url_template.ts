@@ -22,6 +22,8 @@ const PLACEHOLDERS = new Map<string, (address: TileAddress, settings: Settings) 
   ["bbox-epsg-3857", (address) => metresOf(address).map((edge) => +edge.toFixed(9)).join(",")],
 ]);
 
+const KNOWN = [...PLACEHOLDERS.keys()].map((name) => `{${name}}`).join(", ");
+
 function quadkeyOf({ z, x, y }: TileAddress): string {
   let key = "";
   for (let bit = z - 1; bit >= 0; bit--) key += ((x >> bit) & 1) + 2 * ((y >> bit) & 1);
@@ -43,15 +45,19 @@ export function parseUrlTemplate(template: string, settings: Settings): UrlTempl
   const fillers = names.map((name) => {
     const filler = PLACEHOLDERS.get(name);
     if (filler) return filler;
-    const known = [...PLACEHOLDERS.keys()].map((name) => `{${name}}`).join(", ");
-    throw new Error(`{${name}} is not a placeholder; those are ${known}`);
+    throw new Error(`{${name}} is not a placeholder; those are ${KNOWN}`);
   });
+  // A query may hold JSON. Anywhere else a brace is a slip, or another program's placeholder.
+  if (/^[^?]*[{}]/.test(parts.filter((_, index) => index % 2 === 0).join(""))) {
+    throw new Error(`a brace belongs to no placeholder; those are ${KNOWN}`);
+  }
   const has = (...choices: string[]) => choices.some((name) => names.includes(name));
   if (!has("quadkey", "bbox-epsg-3857") && !(has("z") && has("x") && has("y", "-y"))) {
     throw new Error("a template needs {z}, {x} and {y} or {-y}; or {quadkey}; or {bbox-epsg-3857}");
   }
-  const named = /^[^?#]*\.(\w+)(?:[?#]|$)/.exec(template) ?? /[?&]format=([^&#]+)/i.exec(template);
-  const format = formatNamed(named?.[1]?.replace(/%2F/i, "/"));
+  const extension = /^[^?#]*\.(\w+)(?:[?#]|$)/.exec(template)?.[1];
+  const parameter = /[?&]format=([^&#]+)/i.exec(template)?.[1]?.replace(/%2F/i, "/");
+  const format = formatNamed(extension) ?? formatNamed(parameter);
   return {
     format: format === "bin" ? undefined : format,
     fill: (address) =>
