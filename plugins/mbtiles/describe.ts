@@ -11,6 +11,14 @@ import {
 /** SQLite holds up the process while it works, so no zoom with more tiles is measured. */
 const MAX_MEASURED_TILES = 20_000;
 
+type Measured = Record<"count" | "minX" | "maxX" | "first" | "last", number>;
+
+/** The far edges and the near edges of the outermost tiles of a zoom. */
+interface ZoomExtent {
+  outer: Bounds;
+  inner: Bounds;
+}
+
 /** The `metadata` table, with its `json` row spread out. The table may be missing. */
 export function readMetadata(database: DatabaseSync): Record<string, unknown> {
   const exists = database.prepare("SELECT 1 FROM sqlite_master WHERE lower(name) = 'metadata'")
@@ -37,7 +45,12 @@ export function describeDatabase(
     database.prepare(`SELECT zoom_level AS z FROM tiles ORDER BY zoom_level ${order} LIMIT 1`).get()
       ?.z;
   const info = infoFromTileJson({ ...metadata, minzoom: zoomAt("ASC"), maxzoom: zoomAt("DESC") });
-  info.bounds ??= measureBounds(database, info, isXyz);
+  if (!info.bounds) {
+    const { bounds, whole } = measureExtent(database, info, isXyz);
+    // Bounds keep requests out, so they are never guessed. A centre only says where to look.
+    if (whole) info.bounds = bounds;
+    else info.center ??= bounds && centerOf(bounds);
+  }
   const sample = database.prepare(
     "SELECT tile_data AS body FROM tiles WHERE length(tile_data) > 30 LIMIT 1",
   )
@@ -46,31 +59,41 @@ export function describeDatabase(
     .then((format) => ({ ...info, format: format ?? info.format }));
 }
 
-/** The extent of the deepest zoom that still spans every tile above it. */
-function measureBounds(
+/** A box that touches every tile of the zooms that were measured, and whether those are all. */
+function measureExtent(
   database: DatabaseSync,
   { minzoom = 0, maxzoom = -1 }: CoverageInfo,
   isXyz: boolean,
-): Bounds | undefined {
+): { bounds?: Bounds; whole: boolean } {
   const measure = database.prepare(
-    `SELECT count(*), min(x), max(x), min(y), max(y) FROM (
-       SELECT tile_column AS x, tile_row AS y FROM tiles WHERE zoom_level = ? LIMIT ${MAX_MEASURED_TILES}
-     )`,
+    `SELECT count(*) AS count, min(x) AS minX, max(x) AS maxX, min(y) AS first, max(y) AS last
+     FROM (SELECT tile_column AS x, tile_row AS y FROM tiles WHERE zoom_level = ? LIMIT ?)`,
   );
-  let bounds: Bounds | undefined;
-  let above: number[] | undefined;
-  for (let z = minzoom; z <= maxzoom; z++) {
-    const [count, ...edges] = Object.values(measure.get(BigInt(z))!).map(Number);
-    if (count === 0 || count === MAX_MEASURED_TILES) break;
-    const inwards = edges.map((edge, i) =>
-      above ? ((edge >> 1) - above[i]!) * (i % 2 ? -1 : 1) : 0
-    );
-    // Tiles without a parent show that the zooms above say nothing of the extent.
-    if (inwards.some((shift) => shift < 0)) return undefined;
-    if (inwards.some((shift) => shift > 0)) break;
-    const [minX, maxX, first, last] = above = edges as [number, number, number, number];
+  const zooms: ZoomExtent[] = [];
+  let z = minzoom;
+  for (; z <= maxzoom; z++) {
+    const row = measure.get(BigInt(z), BigInt(MAX_MEASURED_TILES));
+    const { count, minX, maxX, first, last } = row as Measured;
+    if (count === MAX_MEASURED_TILES) break;
+    if (count === 0) continue;
     const [minY, maxY] = isXyz ? [first, last] : [flipRow(z, last), flipRow(z, first)];
-    bounds = boundsOf(z, { minX, maxX, minY, maxY });
+    zooms.push({
+      outer: boundsOf(z, { minX, maxX, minY, maxY }),
+      inner: boundsOf(z, { minX: minX + 1, maxX: maxX - 1, minY: minY + 1, maxY: maxY - 1 }),
+    });
   }
-  return bounds;
+  const deepest = zooms.pop()?.outer;
+  return { bounds: deepest && zooms.reduceRight(reach, deepest), whole: z > maxzoom };
+}
+
+/** Moves out each edge of a box that stops short of a zoom's outermost tiles. */
+function reach(box: Bounds, { outer, inner }: ZoomExtent): Bounds {
+  return box.map((edge, i) => {
+    const short = i < 2 ? edge >= inner[i]! : edge <= inner[i]!;
+    return short ? outer[i] : edge;
+  }) as Bounds;
+}
+
+function centerOf([west, south, east, north]: Bounds): CoverageInfo["center"] {
+  return [(west + east) / 2, (south + north) / 2, Math.floor(Math.log2(360 / (east - west)))];
 }

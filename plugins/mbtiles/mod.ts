@@ -6,7 +6,7 @@ export default {
   plugInto(host): void {
     host.add("tileSource", {
       async accepts({ source }) {
-        if (hasScheme(source)) return "not a local file";
+        if (hasScheme(source)) return "not a local file; download an MBTiles file to serve it";
         return await signatureOf(source, 15) === "SQLite format 3" || "not an SQLite database";
       },
       open: async (request) => (await import("./source.ts")).openMbtiles(request),

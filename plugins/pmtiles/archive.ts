@@ -22,6 +22,7 @@ import type { Range, RangeReader } from "./ranges.ts";
 export const HEAD_BYTES = 16_384;
 const HEADER_BYTES = 127;
 const CACHED_DIRECTORIES = 64;
+const CUT_SHORT = "the archive is cut short";
 
 const FORMATS: Partial<Record<TileType, TileFormat>> = {
   [TileType.Mvt]: "pbf",
@@ -57,11 +58,14 @@ export class Archive {
   constructor(private readonly read: RangeReader, readonly head: Range) {
     const { bytes } = head;
     const signature = new TextDecoder().decode(bytes.subarray(0, 7));
-    if (signature !== "PMTiles" || bytes[7] !== 3 || bytes.length < HEADER_BYTES) {
+    if (signature !== "PMTiles" || bytes[7] !== 3) {
       throw new Error("it is not a PMTiles archive of version 3");
     }
+    if (bytes.length < HEADER_BYTES) throw new Error(CUT_SHORT);
     this.revision = revisionOfHead(head);
     this.#header = bytesToHeader(bytes.slice(0, HEADER_BYTES).buffer);
+    const { rootDirectoryOffset, rootDirectoryLength } = this.#header;
+    if (bytes.length < rootDirectoryOffset + rootDirectoryLength) throw new Error(CUT_SHORT);
     this.#format = FORMATS[this.#header.tileType] ?? "bin";
   }
 
@@ -130,8 +134,9 @@ export class Archive {
     if (length === 0) return new Uint8Array();
     if (length > MAX_TILE_BYTES) throw new Error("a tile or a directory of it is over 16MiB");
     const { bytes, stamp } = await this.read(offset, length, signal);
+    // This comes first, since a server that refuses a range leaves out its validators.
+    if (bytes.length < length) throw new Error(CUT_SHORT);
     if (stamp !== this.head.stamp) throw new Replaced();
-    if (bytes.length < length) throw new Error("the archive is cut short");
     return bytes;
   }
 }

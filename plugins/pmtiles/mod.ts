@@ -14,8 +14,12 @@ export default {
 
         const headers = { range: "bytes=0-6", "accept-encoding": "identity" };
         const reply = await http(source, { headers, signal, limit: 7, accept: [206] });
-        const start = reply.status === 206 ? await reply.bytes() : void await reply.discard();
-        return new TextDecoder().decode(start) === "PMTiles" || "not a PMTiles archive";
+        if (reply.status !== 206) {
+          await reply.discard();
+          return "the server ignores the Range header, which PMTiles needs";
+        }
+        const start = new TextDecoder().decode(await reply.bytes());
+        return start === "PMTiles" || "not a PMTiles archive";
       },
       open: openPmtiles,
     });

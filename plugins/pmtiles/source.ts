@@ -1,4 +1,4 @@
-import { isHttpUrl, type SourceRequest, type TileSource } from "../../lib/mod.ts";
+import { isHttpUrl, type SourceRequest, type TileSource, UpstreamError } from "../../lib/mod.ts";
 import { Archive, HEAD_BYTES, Replaced, revisionOfHead } from "./archive.ts";
 import { fileRanges, httpRanges } from "./ranges.ts";
 
@@ -28,9 +28,8 @@ export function openPmtiles({ source, http }: SourceRequest): TileSource {
       try {
         return await work(used);
       } catch (error) {
-        // With a weak stamp, bytes of another version show only as damage.
-        const suspect = error instanceof Replaced || used.head.weak;
-        if (!suspect || attempt === MAX_ATTEMPTS) throw error;
+        if (error instanceof UpstreamError || attempt === MAX_ATTEMPTS) throw error;
+        // What looks like damage may be another version, read with this one's directories.
         if (await latest(signal) === used && !(error instanceof Replaced)) throw error;
       }
     }

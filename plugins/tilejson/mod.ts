@@ -1,4 +1,4 @@
-import { hasScheme, isHttpUrl, type Plugin, signatureOf } from "../../lib/mod.ts";
+import { hasScheme, isHttpUrl, type Plugin, signatureOf, UpstreamError } from "../../lib/mod.ts";
 import { openTileJson, readDocument } from "./source.ts";
 
 /** Tiles from the server that a TileJSON document describes. */
@@ -9,13 +9,22 @@ export default {
       async accepts(request, options) {
         const { source } = request;
         if (hasScheme(source) && !isHttpUrl(source)) return "not a file or an http or https URL";
+        if (!isHttpUrl(source)) return judge(await signatureOf(source, 1024));
         if (/^[^?#]*\.(tile)?json([?#]|$)/i.test(source)) return true;
-        const start = isHttpUrl(source)
-          ? (await readDocument(request, options)).text
-          : await signatureOf(source, 64);
-        return start.trimStart().startsWith("{") || "not a JSON document";
+        try {
+          return judge((await readDocument(request, options)).text);
+        } catch (error) {
+          // Too long for a document: it is something else, of which another plugin may say more.
+          if (error instanceof UpstreamError && error.reason === "invalid") return error.message;
+          throw error;
+        }
       },
       open: openTileJson,
     });
   },
 } satisfies Plugin;
+
+/** A file's start is not decoded yet, so it may have a byte-order mark and the zeros of UTF-16. */
+function judge(start: string): true | string {
+  return /^[\s\0\xef\xbb\xbf\xfe\xff]*\{/.test(start) || "not a JSON document, which starts with {";
+}

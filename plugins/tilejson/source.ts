@@ -74,7 +74,10 @@ function tileUrls(tiles: unknown, base: string | undefined, source: string): str
   const login = URL.parse(source);
   return tiles.map((template: string) => {
     const url = isHttpUrl(template) ? template : URL.parse(template, base)?.href;
-    if (!url || !isHttpUrl(url)) throw new Error('"tiles" must hold http or https URLs');
+    if (!url || !isHttpUrl(url)) {
+      const hint = base ? "" : "; for tiles in files, give their folder as the source";
+      throw new Error(`"tiles" must hold http or https URLs${hint}`);
+    }
     // The user and password of the document open the tiles on its own server too.
     return login?.username && url.startsWith(`${login.origin}/`)
       ? url.replace("//", () => `//${login.username}:${login.password}@`)
