@@ -1,5 +1,6 @@
 import { hasScheme, type Plugin, statSource } from "../../lib/mod.ts";
-import { findSample, isPathTemplate, openFolder } from "./source.ts";
+import { findSample } from "./describe.ts";
+import { isPathTemplate, openFolder } from "./source.ts";
 
 /** Tiles from files: a z/x/y folder, or a path with placeholders for any other layout. */
 export default {
