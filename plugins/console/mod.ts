@@ -10,8 +10,9 @@ export default {
       handle(request, { path, baseUrl }) {
         if (request.method !== "GET" && request.method !== "HEAD") return undefined;
         // The page's links are relative, so under a prefix its address must end in a slash.
-        if (path === "/" && !new URL(request.url).pathname.endsWith("/")) {
-          return new Response(null, { status: 308, headers: { location: `${baseUrl}/` } });
+        const { pathname, search } = new URL(request.url);
+        if (path === "/" && !pathname.endsWith("/")) {
+          return new Response(null, { status: 308, headers: { location: `${baseUrl}/${search}` } });
         }
         return serveAsset(path === "/" ? "index.html" : path.slice("/console/".length), request);
       },

@@ -24,7 +24,7 @@ export function openWorld(): TileSource {
       format: "pbf",
       minzoom: 0,
       maxzoom: MAXZOOM,
-      center: [10, 30, 1],
+      center: [10, 25, 0],
       name: "Countries of the world",
       attribution: '<a href="https://www.naturalearthdata.com/">Natural Earth</a>',
       vectorLayers: [{ id: "countries", fields: { name: "String" } }],

@@ -33,16 +33,24 @@ async function listCoverages(): Promise<void> {
     option.dataset.tilejson = tilejson;
     return option;
   }));
-  if (items.length === 0) throw new Error("No coverage is public. Give a token to see the rest.");
-  await showCoverage();
+  if (items.length > 0) return await showCoverage();
+  clear();
+  element<HTMLDetailsElement>("more").open = true;
+  summary.textContent = token.value.trim()
+    ? "This token opens no coverage."
+    : "No coverage is public. Give a token to see the rest.";
 }
 
-async function showCoverage(): Promise<void> {
-  const id = chooser.value;
+function clear(): void {
   delete document.body.dataset.shown;
   element("links").hidden = true;
   popup.remove();
   map?.setStyle({ version: 8, sources: {}, layers: [] }, { diff: false });
+}
+
+async function showCoverage(): Promise<void> {
+  const id = chooser.value;
+  clear();
   const tileset = await getJson<TileJson & { tiles: string[] }>(`tiles/${id}.json`);
   if (id !== chooser.value) return;
 
@@ -54,15 +62,34 @@ async function showCoverage(): Promise<void> {
   element("links").hidden = false;
 
   map ??= createMap();
-  map.setStyle(styleFor(tileset, `${base}tiles/${id}/{z}/{x}/{y}`), { diff: false });
-  const { bounds: [west, south, east, north], center, minzoom } = tileset;
-  if (east - west < 350) map.fitBounds([west, south, east, north], { padding: 40, animate: false });
-  else {map.jumpTo({
-      center: center ? [center[0], center[1]] : [0, 20],
-      zoom: Math.max(1.4, center?.[2] ?? 0),
-    });}
-  if (map.getZoom() < minzoom) map.setZoom(minzoom);
+  const attribution = textAndLinks(tileset.attribution ?? "");
+  const template = `${base}tiles/${id}/{z}/{x}/{y}`;
+  map.setStyle(styleFor({ ...tileset, attribution }, template), { diff: false });
+  frame(map, tileset);
   map.once("idle", () => document.body.dataset.shown = id);
+}
+
+/** An attribution is HTML from the upstream. Only its words and its web links are kept. */
+function textAndLinks(html: string): string {
+  const { body } = new DOMParser().parseFromString(html, "text/html");
+  for (const node of [...body.querySelectorAll("*")].reverse()) {
+    const href = node.localName === "a" && node.getAttribute("href");
+    if (href && /^https?:\/\//i.test(href)) {
+      const link = Object.assign(document.createElement("a"), { href, rel: "noreferrer" });
+      link.textContent = node.textContent;
+      node.replaceWith(link);
+    } else node.replaceWith(...node.matches("script, style") ? [] : node.childNodes);
+  }
+  return body.innerHTML;
+}
+
+function frame(view: MapView, { bounds, center = [0, 20, 0], minzoom }: TileJson): void {
+  if (bounds[2] - bounds[0] < 350) view.fitBounds(bounds, { padding: 40, animate: false });
+  else {
+    const fillsWidth = Math.log2(view.getContainer().clientWidth / 512);
+    view.jumpTo({ center: [center[0], center[1]], zoom: Math.max(fillsWidth, center[2]) });
+  }
+  if (view.getZoom() < minzoom) view.setZoom(minzoom);
 }
 
 function createMap(): MapView {
@@ -75,11 +102,10 @@ function createMap(): MapView {
     const feature = view.queryRenderedFeatures(point)[0];
     if (!feature) return;
     const table = document.createElement("table");
-    for (
-      const [name, value] of Object.entries({ layer: feature.sourceLayer, ...feature.properties })
-    ) {
+    const rows = [["layer", feature.sourceLayer], ...Object.entries(feature.properties)];
+    for (const [name, value] of rows) {
       const row = table.insertRow();
-      row.appendChild(document.createElement("th")).textContent = name;
+      row.appendChild(document.createElement("th")).textContent = String(name);
       row.insertCell().textContent = String(value);
     }
     popup.remove().setLngLat(lngLat).setDOMContent(table).addTo(view);
