@@ -1,8 +1,8 @@
-import { dirname, relative, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import type { z } from "zod";
 import { BUILTINS } from "../host/builtins.ts";
 import { type ManifestEntry, resolveManifest } from "../host/manifest.ts";
-import { hasScheme, resolveLocation } from "../io/location.ts";
+import { resolveLocation } from "../io/location.ts";
 import { check, fields } from "../schema/check.ts";
 import { DocumentReader, type Environment } from "../schema/document.ts";
 import { coverageSchema } from "../tiles/settings.ts";
@@ -10,6 +10,8 @@ import { adminTokenSchema, configSchema, portSchema } from "./schema.ts";
 
 export interface Config extends Omit<z.output<typeof configSchema>, "plugins"> {
   plugins: ManifestEntry[];
+  /** The file or the variable that the document is from, if there is one. */
+  origin?: string;
   /** The folder that the document's paths start from. */
   directory: string;
   /** The values of variables that are named like credentials. */
@@ -35,14 +37,15 @@ const environmentSchema = fields({
 });
 
 export function loadConfig({ env, cwd, flags = {}, sources }: ConfigInputs): Config {
-  const reader = new DocumentReader(env);
+  const reader = new DocumentReader(env, cwd);
   const named = flags.config ??
     (env.TILEPORT_CONFIG || FILE_NAMES.find((name) => exists(resolve(cwd, name))));
   const isFile = named !== undefined && (flags.config !== undefined || !isDocument(named));
   const path = isFile ? resolveLocation(named, cwd) : undefined;
-  const origin = path ? shortest(path, relative(cwd, path)) : "TILEPORT_CONFIG";
+  const origin = path ? reader.nameOf(path) : "TILEPORT_CONFIG";
+  const namedBy = named === env.TILEPORT_CONFIG ? "TILEPORT_CONFIG" : undefined;
   const document = path
-    ? reader.readFile(path, configSchema, origin)
+    ? reader.readFile(path, configSchema, namedBy)
     : reader.readText(named ?? "", configSchema, origin);
   const directory = path ? dirname(path) : cwd;
 
@@ -70,6 +73,7 @@ export function loadConfig({ env, cwd, flags = {}, sources }: ConfigInputs): Con
     kv: kv ? kvLocation(kv, cwd) : document.kv && kvLocation(document.kv, directory),
     adminToken: variables.TILEPORT_ADMIN_TOKEN ?? document.adminToken,
     plugins: resolveManifest(BUILTINS, document.plugins, { origin, directory, chain }, reader),
+    origin: named && origin,
     directory,
     secrets: reader.secrets,
   };
@@ -81,13 +85,7 @@ function isDocument(text: string): boolean {
 }
 
 function kvLocation(location: string, directory: string): string {
-  return location === ":memory:" || hasScheme(location)
-    ? location
-    : resolveLocation(location, directory);
-}
-
-function shortest(a: string, b: string): string {
-  return a.length < b.length ? a : b;
+  return location === ":memory:" ? location : resolveLocation(location, directory);
 }
 
 function exists(path: string): boolean {

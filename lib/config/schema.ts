@@ -7,21 +7,33 @@ import { cacheSchema, coverageSchema, idSchema } from "../tiles/settings.ts";
 
 export const portSchema = integer(0, 65535);
 
+export const hostSchema = z.string().regex(
+  /^([\w.-]+|\[?[\da-f]*:[\da-f]*:[\w:.%]*\]?)$/i,
+  "must be an address or a host's name, such as 127.0.0.1 or 0.0.0.0, without a port",
+).transform((host) => host.replace(/[[\]]/g, ""));
+
 export const adminTokenSchema = z.string().regex(/^[!-~]+$/, "must be ASCII text without spaces");
 
 const publicUrl = z.string().refine((text) => {
   return /^https?:\/\/[^?#@\s]+$/i.test(text) && URL.canParse(text);
-}, "must be an http or https URL without a query").transform((text) => {
+}, "must be an http or https URL without a query or a password").transform((text) => {
   return new URL(text).href.replace(/\/+$/, "");
 });
 
+/** Text such as `source:https://…`, or a URL in curly quotes, would be taken for a path. */
+function checkSource({ source }: { source: string }, context: z.RefinementCtx): void {
+  if (!/^(source:|[^/]*[^\w/+.-][^/]*:\/\/)/.test(source)) return;
+  const message = "must be a URL or a path. Use plain quotes, and a space after a key's colon";
+  context.addIssue({ code: "custom", path: ["source"], message });
+}
+
 const coverage = z.preprocess(
-  (source) => typeof source === "string" ? { source } : source,
-  coverageSchema,
+  (source) => typeof source === "string" ? { source } : source ?? {},
+  coverageSchema.superRefine(checkSource),
 );
 
 export const configSchema = fields({
-  host: z.string().min(1).default("127.0.0.1"),
+  host: hostSchema.default("127.0.0.1"),
   port: portSchema.prefault(8000),
   kv: z.string().min(1).optional(),
   adminToken: adminTokenSchema.optional(),

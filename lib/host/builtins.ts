@@ -11,7 +11,7 @@ export const BUILTINS: readonly ManifestEntry[] = [
   builtin("pmtiles", { tileSource: ["*.pmtiles"] }),
   builtin("mbtiles", { tileSource: ["*.mbtiles"] }),
   builtin("tilejson", { tileSource: ["*.json"] }),
-  builtin("folder", { tileSource: [] }),
+  builtin("folder", { tileSource: ["/*{z}*"] }),
   builtin("demo", { tileSource: ["demo:*"] }),
   builtin("console", { route: ["/", "/console/*"] }),
 ];

@@ -57,13 +57,17 @@ export class ExtensionPoint<Service> {
   }
 
   async all(): Promise<readonly Registration<Service>[]> {
-    // One at a time, so that two plugins which ask for each other do not wait for each other.
     for (const { load } of [...this.#promised]) await load();
     return this.#registrations;
   }
 
-  /** The services that `subject` selects. No other plugin is imported. */
+  /** The services that `subject` selects, then those without patterns. Imports no other plugin. */
   async matching(subject: string): Promise<Registration<Service>[]> {
+    const selected = await this.#selectedBy(subject);
+    return [...selected, ...this.#registrations.filter(({ patterns }) => !patterns)];
+  }
+
+  async #selectedBy(subject: string): Promise<Registration<Service>[]> {
     for (const { patterns, load } of [...this.#promised]) {
       if (selects(patterns, subject)) await load();
     }
@@ -80,7 +84,7 @@ export class ExtensionPoint<Service> {
   ): Promise<Registration<Service>> {
     const reasons = new Map<Registration<Service>, string>();
     let cause: unknown;
-    for (const candidates of [() => this.matching(source), () => this.all()]) {
+    for (const candidates of [() => this.#selectedBy(source), () => this.all()]) {
       for (const candidate of await candidates()) {
         if (reasons.has(candidate)) continue;
         let verdict: Verdict;
@@ -90,7 +94,8 @@ export class ExtensionPoint<Service> {
           cause ??= error;
           verdict = `failed: ${messageOf(error)}`;
         }
-        if (verdict === true) return candidate;
+        // A plugin without types may well answer with a match or a count.
+        if (verdict && typeof verdict !== "string") return candidate;
         reasons.set(candidate, `${candidate.plugin}: ${verdict || "declined"}`);
       }
     }

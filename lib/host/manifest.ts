@@ -1,4 +1,4 @@
-import { dirname, relative } from "node:path";
+import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { z } from "zod";
 import { hasScheme, resolveLocation } from "../io/location.ts";
@@ -81,35 +81,34 @@ export function resolveManifest(
   reader: DocumentReader,
 ): ManifestEntry[] {
   let entries = [...base];
-  for (const { include, enabled } of lines) {
+  for (const [index, { include, enabled }] of lines.entries()) {
     if (!include || enabled === false) continue;
     const path = resolveLocation(include, place.directory);
-    const origin = relative(Deno.cwd(), path);
-    const { plugins } = reader.readFile(path, includedSchema, origin);
+    const namedBy = `${place.origin}: plugins[${index}].include`;
+    const { plugins } = reader.readFile(path, includedSchema, namedBy);
     const chain = [...place.chain, Deno.realPathSync(path)];
     if (place.chain.includes(chain.at(-1)!)) {
-      const cycle = chain.map((file) => relative(Deno.cwd(), file)).join(" → ");
+      const cycle = chain.map((file) => reader.nameOf(file)).join(" → ");
       throw new Error(`${place.origin}: plugin includes form a cycle: ${cycle}.`);
     }
-    entries = resolveManifest(
-      entries,
-      plugins,
-      { origin, directory: dirname(path), chain },
-      reader,
-    );
+    const inner = { origin: reader.nameOf(path), directory: dirname(path), chain };
+    entries = resolveManifest(entries, plugins, inner, reader);
   }
 
+  const inherited = new Set(entries);
   for (const [index, { include, ...line }] of lines.entries()) {
     if (include) continue;
     const url = line.module && urlOf(line.module, place.directory, base);
-    const overridden = entries.find((entry) => url && entry.url === url) ??
-      entries.find(({ name }) => name && name === line.name);
+    // A module that one file lists under two names is plugged in twice.
+    const isTwin = (entry: ManifestEntry) => line.name && entry.name && !inherited.has(entry);
+    const overridden = entries.find(({ name }) => name && name === line.name) ??
+      entries.find((entry) => entry.url === url && !isTwin(entry));
     if (!url && (line.module || !overridden)) {
       throw new Error(`${place.origin}: plugins[${index}].${unknownEntry(line, entries)}`);
     }
     if (typeof line.config === "string") {
       const path = resolveLocation(line.config, place.directory);
-      line.config = reader.readFile(path, z.unknown(), relative(Deno.cwd(), path));
+      line.config = reader.readFile(path, z.unknown(), `${place.origin}: plugins[${index}].config`);
     }
     const given = Object.entries({ ...line, url }).filter(([, value]) => value !== undefined);
     const entry = { ...overridden, ...Object.fromEntries(given) } as ManifestEntry;

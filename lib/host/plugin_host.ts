@@ -24,6 +24,8 @@ interface Slot<Points> {
   points: Set<string>;
   error?: string;
   loading?: Promise<void>;
+  /** The plugins that it has asked for while it was loading. */
+  awaited: Set<Slot<Points>>;
   plugged?: { plugin: PluginOf<Points>; host: HostOf<Points> };
   /** Takes back everything that the plugin added. */
   undo: (() => void)[];
@@ -49,8 +51,8 @@ export class PluginHost<Points> {
   readonly #points = new Map<PropertyKey, ExtensionPoint<unknown>>();
   readonly #pluginListeners = new Set<Subscription<PluginEvent>>();
   readonly #lifecycleListeners = new Set<Subscription<LifecycleEvent>>();
-  /** The plugins whose loading led to the current call, and which it must not wait for. */
-  readonly #loadingChain = new AsyncLocalStorage<Slot<Points>[]>();
+  /** The plugin whose loading led to the current call. */
+  readonly #asker = new AsyncLocalStorage<Slot<Points>>();
 
   constructor(manifest: readonly ManifestEntry[], private readonly log: Log) {
     this.#slots = manifest.map((entry, position) => ({
@@ -59,6 +61,7 @@ export class PluginHost<Points> {
       name: entry.name ?? entry.module,
       state: entry.enabled === false ? "disabled" : "waiting",
       points: new Set(Object.keys(entry.provides ?? {})),
+      awaited: new Set(),
       undo: [],
     }));
   }
@@ -143,9 +146,11 @@ export class PluginHost<Points> {
 
   async #load(slot: Slot<Points>): Promise<void> {
     if (slot.state !== "waiting" || this.#state === "closed") return;
-    const chain = this.#loadingChain.getStore() ?? [];
-    if (chain.includes(slot)) return;
-    await (slot.loading ??= this.#loadingChain.run([...chain, slot], () => this.#plug(slot)));
+    const asker = this.#asker.getStore();
+    // Of two plugins that ask for each other, the second to ask goes without.
+    if (asker && waitsFor(slot, asker)) return;
+    asker?.awaited.add(slot);
+    await (slot.loading ??= this.#asker.run(slot, () => this.#plug(slot)));
   }
 
   async #plug(slot: Slot<Points>): Promise<void> {
@@ -242,4 +247,9 @@ export class PluginHost<Points> {
       this.log.error("A plugin's callback failed", { plugin, error });
     }
   }
+}
+
+function waitsFor<Points>(slot: Slot<Points>, other: Slot<Points>): boolean {
+  if (slot.state !== "waiting") return false;
+  return slot === other || [...slot.awaited].some((next) => waitsFor(next, other));
 }

@@ -9,7 +9,10 @@ export function fields<Shape extends z.ZodRawShape>(
 ): z.ZodObject<Shape, z.core.$strict> {
   const known = Object.keys(shape).join(", ");
   return z.strictObject(shape, {
-    error: (issue) => issue.code === "unrecognized_keys" ? known : undefined,
+    error({ code }) {
+      if (code === "invalid_type") return `must be a set of keys and values. Allowed: ${known}`;
+      return code === "unrecognized_keys" ? known : undefined;
+    },
   });
 }
 
@@ -23,13 +26,14 @@ export interface CheckOptions {
 }
 
 const MAX_FAULTS = 20;
+const HIDDEN = "(not shown)";
 
 /** Parses a value, or refuses it with each fault's key, its value, and what is allowed. */
 export function check<T>(schema: z.ZodType<T>, value: unknown, options: CheckOptions = {}): T {
   const result = schema.safeParse(value, { error: rule });
   if (result.success) return result.data;
   const errors = result.error.issues.slice(0, MAX_FAULTS)
-    .flatMap((issue) => explain(issue, options.written ?? value, options.subject));
+    .flatMap((issue) => explain(issue, value, options));
   const prefix = options.origin ? `${options.origin}: ` : "";
   throw new Refusal(400, errors.map(({ detail }) => prefix + detail).join("\n"), { errors });
 }
@@ -67,13 +71,14 @@ export function alternatives(values: readonly unknown[]): string {
 function explain(
   issue: z.core.$ZodIssue,
   root: unknown,
-  subject = "the document",
+  { written = root, subject = "the document" }: CheckOptions,
 ): { field: string; detail: string }[] {
   if (issue.code === "unrecognized_keys") {
     return issue.keys.slice(0, MAX_FAULTS).map((key) => {
-      const field = fieldName([...issue.path, key]);
-      const guess = nearest(key, issue.message.split(", "));
-      const hint = guess ? ` Did you mean ${guess}?` : "";
+      // With a slip in its punctuation, a key runs on into its value, which may be a secret.
+      const name = key.replace(/(?<=\w[:= \u00a0]).+/s, "…");
+      const field = fieldName([...issue.path, name]);
+      const hint = hintForKey(name, issue.message.split(", "));
       return { field, detail: `${field} is not a known key.${hint} Allowed: ${issue.message}.` };
     });
   }
@@ -81,9 +86,37 @@ function explain(
   if (issue.code === "invalid_key") {
     return [{ field, detail: `${field} is not a valid name: it ${issue.issues[0]?.message}.` }];
   }
-  const value = issue.path.reduce((at, key) => (at as Record<PropertyKey, unknown>)?.[key], root);
-  const shown = show(value, issue.path);
-  return [{ field, detail: `${field || subject} is ${shown}, but ${issue.message}.` }];
+  const [typed, value] = [written, root].map((document) => valueAt(document, issue.path));
+  if (issue.code === "custom" && isMapping(value)) {
+    return [{ field, detail: `${field || subject} ${issue.message}.` }];
+  }
+  let shown = show(typed, issue.path);
+  if (typeof typed === "string" && typed !== value && shown !== HIDDEN && !isSecretName(typed)) {
+    shown += `, which is ${show(value, issue.path)}`;
+  }
+  const wantsText = issue.code === "invalid_type" && issue.expected === "string";
+  const hint = wantsText && /number|boolean/.test(typeof value) ? " Put it in quotes." : "";
+  return [{ field, detail: `${field || subject} is ${shown}, but ${issue.message}.${hint}` }];
+}
+
+function hintForKey(key: string, known: readonly string[]): string {
+  if (/^\/[/*]/.test(key)) return " A comment starts with #.";
+  if (/^\w+[:= ]…$/.test(key)) return " Write a colon and a space after a key.";
+  if (key.includes("\u00a0")) return " Replace the no-break spaces with plain ones.";
+  const guess = nearest(key, known);
+  return guess ? ` Did you mean ${guess}?` : "";
+}
+
+/** The path is that of the long form, so it skips the keys that a short form leaves out. */
+function valueAt(root: unknown, path: readonly PropertyKey[]): unknown {
+  return path.reduce((at, key) => {
+    const isShort = typeof at === "string" || (Array.isArray(at) && typeof key === "string");
+    return isShort ? at : (at as Record<PropertyKey, unknown>)?.[key];
+  }, root);
+}
+
+function isMapping(value: unknown): boolean {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 /** The known word that `word` is most likely a slip for. */
@@ -98,7 +131,7 @@ export function nearest(word: string, known: readonly string[]): string | undefi
   return ranked[0] && ranked[0].score <= 0.5 ? ranked[0].candidate : undefined;
 }
 
-function fieldName(path: readonly PropertyKey[]): string {
+export function fieldName(path: readonly PropertyKey[]): string {
   const steps = path.map((key) => typeof key === "number" ? `[${key}]` : `.${quote(String(key))}`);
   return steps.join("").replace(/^\./, "");
 }
@@ -106,12 +139,13 @@ function fieldName(path: readonly PropertyKey[]): string {
 function show(value: unknown, path: readonly PropertyKey[]): string {
   if (value === undefined) return "missing";
   if (value === null || value === "") return "empty";
+  const isSecret = path.includes("headers") || isSecretName(String(path.at(-1)));
   if (Array.isArray(value)) {
-    return value.every((item) => typeof item === "number") ? quote(`[${value}]`) : "a list";
+    const items = value.map((item) => typeof item === "number" ? item : "…");
+    return items.some((item) => item !== "…") && !isSecret ? quote(`[${items}]`) : "a list";
   }
   if (typeof value === "object") return "a set of keys and values";
-  if (path.includes("headers") || isSecretName(String(path.at(-1)))) return "(not shown)";
-  return quote(String(value));
+  return isSecret ? HIDDEN : quote(String(value));
 }
 
 function quote(text: string): string {

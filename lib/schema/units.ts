@@ -28,13 +28,19 @@ function parseQuantity(text: string, units: Record<string, number>): number | un
   return Number.isSafeInteger(quantity) ? quantity : undefined;
 }
 
+function parseDuration(written: string): number | undefined {
+  // To nginx, whose users we meet, 1M is a month.
+  return written.endsWith("M") ? undefined : parseQuantity(written.toLowerCase(), DURATION_UNITS);
+}
+
 /** A value written as text or as a number, which `read` turns into what it means. */
 export function scalar<T>(
   rule: string,
-  read: (text: string) => T | undefined,
+  read: (lowerCase: string, written: string) => T | undefined,
 ): z.ZodType<T, string | number> {
   return z.union([z.string(), z.number()], { error: rule }).transform((input, context) => {
-    const value = read(String(input).trim().toLowerCase());
+    const written = String(input).trim();
+    const value = read(written.toLowerCase(), written);
     if (value === undefined) context.addIssue({ code: "custom", message: rule, input });
     return value!;
   }).meta({ description: rule.replace("must be ", "") });
@@ -43,14 +49,15 @@ export function scalar<T>(
 /** Milliseconds, from `500ms`, `10s`, `5m`, `1h` or `7d`; `never` is infinity. */
 export const lifetime = scalar(
   "must be a duration such as 500ms, 10s, 5m, 1h or 7d, or never",
-  (text) => text === "never" ? Infinity : parseQuantity(text, DURATION_UNITS),
+  (text, written) => text === "never" ? Infinity : parseDuration(written),
 );
 
 /** Milliseconds, between two durations. */
 export function duration(min: string, max: string): z.ZodType<number, string | number> {
-  const [low, high] = [min, max].map((limit) => parseQuantity(limit, DURATION_UNITS)!);
-  return scalar(`must be a duration such as 500ms, 10s or 5m, from ${min} to ${max}`, (text) => {
-    const value = parseQuantity(text, DURATION_UNITS) ?? NaN;
+  const [low, high] = [min, max].map(parseDuration);
+  const rule = `must be a duration such as 500ms, 10s or 5m, from ${min} to ${max}`;
+  return scalar(rule, (_, written) => {
+    const value = parseDuration(written) ?? NaN;
     return value >= low! && value <= high! ? value : undefined;
   });
 }
