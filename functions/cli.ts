@@ -1,32 +1,47 @@
 import { Command, CommanderError, InvalidArgumentError } from "commander";
+import type { z } from "zod";
 import { messageOf } from "../lib/base/errors.ts";
 import { VERSION } from "../lib/base/version.ts";
-import { portSchema } from "../lib/config/schema.ts";
+import { hostSchema, portSchema } from "../lib/config/schema.ts";
+import { displaySource } from "../lib/io/secrets.ts";
 import { WrongCall } from "./commands/wrong_call.ts";
 
 const program = new Command("tileport")
   .description("A caching gateway for map tiles.")
   .version(VERSION)
   .showHelpAfterError("Add --help to see how it is called.")
+  .configureOutput({ outputError: (text, write) => write(displaySource(text)) })
   .exitOverride();
 
 function command(name: string, description: string): Command {
   return program.command(name).description(description)
-    .option("--config <file>", "the config (default: TILEPORT_CONFIG, or tileport.yaml if present)")
-    .option("--kv <path-or-url>", "the store (default: TILEPORT_KV, or .tileport/store.db)");
+    .option("--config <file>", "the config (default: TILEPORT_CONFIG, or tileport.yaml)", filled)
+    .option(
+      "--kv <path-or-url>",
+      "the store (default: TILEPORT_KV, or .tileport/store.db)",
+      filled,
+    );
 }
 
-function port(text: string): number {
-  const parsed = portSchema.safeParse(text);
-  if (!parsed.success) throw new InvalidArgumentError(`It ${parsed.error.issues[0]!.message}.`);
-  return parsed.data;
+/** A script's unset variable must not quietly select the default. */
+function filled(text: string): string {
+  if (!text) throw new InvalidArgumentError("It must not be empty.");
+  return text;
+}
+
+function readAs<T>(schema: z.ZodType<T>): (text: string) => T {
+  return (text) => {
+    const parsed = schema.safeParse(text);
+    if (!parsed.success) throw new InvalidArgumentError(`It ${parsed.error.issues[0]!.message}.`);
+    return parsed.data;
+  };
 }
 
 // Each command is imported when it is run, so that none pays for the others.
 command("serve", "Serve the config and each source or, with neither, the demo.")
   .argument("[source...]", "a tile URL, TileJSON, PMTiles, MBTiles or a z/x/y folder, or ID=SOURCE")
-  .option("--port <number>", "the port (default: PORT, or 8000)", port)
-  .option("--host <address>", "the address to listen on (default: 127.0.0.1)")
+  .option("--port <number>", "the port (default: PORT, or 8000)", readAs(portSchema))
+  .option("--host <address>", "the address to listen on (default: 127.0.0.1)", readAs(hostSchema))
   .action(async (sources, flags) => (await import("./commands/serve.ts")).serve(sources, flags));
 
 command("purge", "Drop a coverage's cached tiles.")

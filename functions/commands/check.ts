@@ -1,40 +1,21 @@
+import type { App } from "../../lib/app.ts";
 import { messageOf } from "../../lib/base/errors.ts";
-import { displaySource } from "../../lib/io/secrets.ts";
-import type { FailureReason } from "../../lib/io/upstream_error.ts";
 import { formatSize } from "../../lib/schema/units.ts";
 import type { Coverage } from "../../lib/tiles/coverage.ts";
 import { Unavailable } from "../../lib/tiles/upstream.ts";
 import { commandConfig, connectStore, type Flags, withApp } from "./open_app.ts";
 import { printTable } from "./table.ts";
+import { verdictOn } from "./verdict.ts";
 
 type Row = [verdict: string, subject: string, detail: string];
-
-const VERDICTS: Record<FailureReason, string> = {
-  refused: "refused",
-  unreachable: "offline",
-  timeout: "offline",
-  throttled: "throttled",
-  invalid: "failed",
-  error: "failed",
-};
 
 /** Asks each upstream for a tile, past the cache. Exits with 1 if anything is not in order. */
 export async function checkAll(sources: string[], flags: Flags): Promise<void> {
   await withApp(commandConfig(flags, sources), async (app) => {
-    const store = await connectStore(app).then(() => app.cache.tiles.usage()).then(
-      (
-        { tiles, bytes },
-      ): Row => [
-        "ok",
-        "store",
-        `${displaySource(app.config.kv!)}: ${tiles} tiles, ${formatSize(bytes)}`,
-      ],
-      (error): Row => ["failed", "store", messageOf(error)],
-    );
     await app.plugins.loadAll();
     const rows: Row[] = [
-      ["ok", "config", ""],
-      store,
+      ["ok", "config", app.config.origin ?? "none, so the defaults apply"],
+      await checkStore(app),
       ...app.plugins.list().flatMap(({ name, error }): Row[] =>
         error ? [["failed", `plugin ${name}`, error]] : []
       ),
@@ -43,6 +24,16 @@ export async function checkAll(sources: string[], flags: Flags): Promise<void> {
     printTable(rows.map((row) => row.map((cell) => app.secrets.redact(cell))));
     if (rows.some(([verdict]) => verdict !== "ok")) Deno.exitCode = 1;
   });
+}
+
+async function checkStore(app: App): Promise<Row> {
+  try {
+    await connectStore(app);
+    const { tiles, bytes } = await app.cache.tiles.usage();
+    return ["ok", "store", `${app.config.kv}: ${tiles} tiles, ${formatSize(bytes)}`];
+  } catch (error) {
+    return ["failed", "store", messageOf(error)];
+  }
 }
 
 async function checkCoverage(coverage: Coverage): Promise<Row> {
@@ -57,20 +48,13 @@ async function checkCoverage(coverage: Coverage): Promise<Row> {
     else if (typeof fetched === "string") gaps.push(name);
     else {
       const { format, body } = fetched.content;
-      return [
-        "ok",
-        subject,
-        `${coverage.plugin}: tile ${name} is ${format}, ${formatSize(body.length)}`,
-      ];
+      const found = `tile ${name} is ${format}, ${formatSize(body.length)}`;
+      return ["ok", subject, `${coverage.plugin}: ${found}`];
     }
   }
   const error = coverage.upstream.lastFailure?.error;
   if (failed && error) {
-    return [
-      (error.status ?? 0) >= 500 ? "offline" : VERDICTS[error.reason],
-      subject,
-      error.message,
-    ];
+    return [verdictOn(error), subject, error.message];
   }
   return ["ok", subject, `${coverage.plugin}: answers, but has no tile at ${gaps.join(" or ")}`];
 }

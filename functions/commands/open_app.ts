@@ -24,8 +24,8 @@ export function commandConfig(
   };
 }
 
-export function openApp(config: Config): Promise<App> {
-  return createApp({ config, openKv: () => openKv(config.kv) });
+export function openApp(config: Config, writeLog?: (line: string) => void): Promise<App> {
+  return createApp({ config, openKv: () => openKv(config.kv), writeLog });
 }
 
 /** Runs a command that reports for itself, so the log is off unless it is asked for in full. */
@@ -39,12 +39,11 @@ export async function withApp(config: Config, work: (app: App) => Promise<void>)
   }
 }
 
-export async function connectStore({ store, config }: App): Promise<void> {
+export async function connectStore(app: App): Promise<void> {
   try {
-    await store.connect();
+    await app.store.connect();
   } catch (error) {
-    throw new Error(
-      `Cannot open the store ${displaySource(config.kv!)}: ${displaySource(messageOf(error))}`,
-    );
+    const [store, cause] = [app.config.kv!, messageOf(error)].map(displaySource);
+    throw new Error(`Cannot open the store ${store}: ${cause}`);
   }
 }

@@ -1,10 +1,9 @@
 import { randomBytes } from "node:crypto";
 import type { App } from "../../lib/app.ts";
 import { messageOf } from "../../lib/base/errors.ts";
-import { hasScheme } from "../../lib/io/location.ts";
-import { displaySource } from "../../lib/io/secrets.ts";
 import { listen } from "../http/node_door.ts";
 import { commandConfig, connectStore, type Flags, openApp } from "./open_app.ts";
+import { vetSources } from "./vet_sources.ts";
 
 export async function serve(sources: string[], flags: Flags): Promise<void> {
   const config = commandConfig(flags, sources);
@@ -12,14 +11,25 @@ export async function serve(sources: string[], flags: Flags): Promise<void> {
   const madeToken = !config.adminToken && isLoopback
     ? randomBytes(24).toString("base64url")
     : undefined;
-  const app = await openApp({ ...config, adminToken: config.adminToken ?? madeToken });
+  let held: string[] | undefined;
+  const writeLog = (line: string) => held ? held.push(line) : console.error(line);
+  const app = await openApp({ ...config, adminToken: config.adminToken ?? madeToken }, writeLog);
+  addEventListener("unhandledrejection", (event) => {
+    // One plugin's stray promise must not take every coverage down.
+    event.preventDefault();
+    app.log.error("A promise failed, and nothing was waiting for it", { error: event.reason });
+  });
   try {
     await connectStore(app).catch((error) => {
       // Tiles can be served without the store, which is tried again with each call.
       if (!/disk is full|disk I\/O|no space left/i.test(messageOf(error))) throw error;
       app.log.error("Tiles are not stored for now", { error });
     });
+    // A source that stops the start is reported once, in words, without its lines of the log.
+    held = [];
     await vetSources(app, config.given);
+    for (const line of held) console.error(line);
+    held = undefined;
     const stopped = untilStopped(app);
     const server = await listen(app, config.host, config.port).catch((error) => {
       const cause = error.code === "EADDRINUSE"
@@ -37,33 +47,8 @@ export async function serve(sources: string[], flags: Flags): Promise<void> {
   app.log.info("Stopped");
 }
 
-/**
- * A source on the command line that can never work stops the start, unless an earlier run has left
- * its tiles. A fault in one of the config's many must not, and nor must a server that is down.
- */
-async function vetSources(app: App, given: string[]): Promise<void> {
-  await Promise.all(
-    app.coverages.list().map(async (coverage) => {
-      const { source } = coverage.settings;
-      const isFile = !hasScheme(source);
-      if (!given.includes(coverage.id)) {
-        if (!isFile || source.includes("{") || await Deno.stat(source).catch(() => undefined)) {
-          return;
-        }
-        return app.log.warn("A coverage's source is not there", { coverage: coverage.id, source });
-      }
-      if (!isFile && !source.includes("{") && /^https?:/i.test(source)) {
-        return void coverage.prepare();
-      }
-      await coverage.prepare();
-      const failure = coverage.upstream.lastFailure?.error;
-      if (failure && !coverage.isDescribed) throw new Error(app.secrets.redact(failure.message));
-    }),
-  );
-}
-
 function announce(
-  { config, coverages, log }: App,
+  { config, coverages, log, secrets }: App,
   port: number,
   madeToken: string | undefined,
 ): void {
@@ -72,12 +57,12 @@ function announce(
   const width = Math.max(0, ...coverages.list().map(({ id }) => id.length));
   const lines = [
     `Tileport is serving at ${base}/`,
-    ...coverages.list().map(({ id, settings }) =>
-      `  ${id.padEnd(width)}  ${base}/tiles/${id}/{z}/{x}/{y}  from ${
-        displaySource(settings.source)
-      }`
-    ),
+    ...coverages.list().map(({ id, settings }) => {
+      const source = secrets.redact(settings.source);
+      return `  ${id.padEnd(width)}  ${base}/tiles/${id}/{z}/{x}/{y}  from ${source}`;
+    }),
   ];
+  if (width === 0) lines.push(`  ${config.origin} lists no coverages.`);
   if (madeToken) lines.push(`Admin token: ${madeToken}`);
   else if (!config.adminToken) {
     lines.push("The admin routes are shut. Set TILEPORT_ADMIN_TOKEN to open them.");
