@@ -1,0 +1,33 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { configSchema } from "../../../lib/config/schema.ts";
+import { cacheSchema, coverageSchema } from "../../../lib/tiles/settings.ts";
+import { startServer } from "../../support/command.ts";
+import { ROOT, tempFolder } from "../../support/files.ts";
+import { png } from "../../support/tiles.ts";
+
+const page = (name) => Deno.readTextFileSync(join(ROOT, "docs", name));
+
+Deno.test("the examples of the plugins page work as they are printed", async () => {
+  const examples = page("plugins.md").matchAll(/^```\w+\n(?:#|\/\/) (\S+)\n(.*?)^```/gms);
+  using folder = tempFolder({
+    ...Object.fromEntries(examples.map(([, name, text]) => [name, text])),
+    "scans/survey_3_1_2.png": png("sheet"),
+  });
+  const env = { SHEETS_FOLDER: folder.path("scans") };
+  await using server = await startServer([], { cwd: folder.root, env });
+
+  assert.deepEqual((await server.get("/tiles/sheets/3/1/2")).bytes, png("sheet"));
+  const gap = await server.get("/tiles/sheets/3/1/3");
+  assert.equal(gap.status, 404);
+  assert.doesNotMatch(gap.cacheStatus, /offline/);
+  assert.equal((await server.get("/tiles/sheets.json")).json.attribution, "The survey team");
+  assert.equal((await server.get("/robots.txt")).text, "User-agent: *\nDisallow: /tiles/\n");
+});
+
+Deno.test("the configuration page has a row for every key", () => {
+  const rows = page("configuration.md").match(/^\|[^|]+/gm).join();
+  const keys = [configSchema, cacheSchema.in, coverageSchema]
+    .flatMap(({ shape }) => Object.keys(shape));
+  assert.deepEqual(keys.filter((key) => !new RegExp(`\`${key}[.\`]`).test(rows)), []);
+});
