@@ -30,7 +30,7 @@ export async function describeTree(root: string): Promise<Tree> {
   if (!sample) throw new Error("it holds no tiles as z/x/y");
   const { zooms, extension } = sample;
   const metadata = { ...await readTileMap(root), ...await readMetadata(root) };
-  const isTms = metadata.scheme === "tms";
+  const isTms = String(metadata.scheme).trim().toLowerCase() === "tms";
   const stated = infoFromTileJson({ ...metadata, minzoom: zooms[0], maxzoom: zooms.at(-1) });
   const format = formatNamed(extension.split(".").at(-1));
   return {
@@ -119,7 +119,9 @@ async function readMetadata(root: string): Promise<Record<string, unknown>> {
     const { json } = metadata;
     return { ...typeof json === "string" ? JSON.parse(json.trim() || "{}") : json, ...metadata };
   } catch (error) {
-    throw new Error(`metadata.json is not valid: ${(error as Error).message}`);
+    // The parser quotes the text around the fault, line breaks and all.
+    const cause = (error as Error).message.replace(/\s+/g, " ");
+    throw new Error(`metadata.json is not valid: ${cause}`);
   }
 }
 

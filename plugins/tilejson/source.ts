@@ -25,7 +25,7 @@ export function openTileJson(request: SourceRequest): TileSource {
       const document = parse(text);
       const urls = tileUrls(document.tiles, url, request.source);
       templates = urls.map((template) => parseUrlTemplate(template, request));
-      isTms = document.scheme === "tms";
+      isTms = isTmsScheme(document.scheme);
       const info = infoFromTileJson(document);
       // Publishers put a new release of their tiles under a new path.
       const path = urls[0]!.replace(/^\w+:\/\/[^/]*|\?.*/g, "");
@@ -65,6 +65,13 @@ function parse(text: string): Record<string, unknown> {
     const place = /line \d+ column \d+/.exec(String(error))?.[0];
     throw new Error(`it is not valid JSON${place ? ` at ${place}` : ""}`);
   }
+}
+
+/** A scheme that is misread turns the map upside down, so an unknown one is refused. */
+function isTmsScheme(scheme: unknown): boolean {
+  const name = String(scheme ?? "").trim().toLowerCase();
+  if (!["", "xyz", "tms"].includes(name)) throw new Error('"scheme" must be "xyz" or "tms"');
+  return name === "tms";
 }
 
 function tileUrls(tiles: unknown, base: string | undefined, source: string): string[] {

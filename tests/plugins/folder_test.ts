@@ -38,7 +38,7 @@ Deno.test("reads metadata.json as text or as objects, in UTF-8 or UTF-16", async
   const rest = { name: "Zürich", scheme: "tms", bounds: "8, 47, 9, 48" };
   const documents = [
     { ...rest, json: JSON.stringify(layers) },
-    { ...rest, json: layers },
+    { ...rest, json: layers, scheme: "TMS " },
     Buffer.from(`\ufeff${JSON.stringify({ ...rest, ...layers, json: "" })}`, "utf16le"),
   ];
   for (const document of documents) {

@@ -46,11 +46,18 @@ Deno.test("resolves relative tile URLs from where a redirect led", async () => {
 });
 
 Deno.test("turns the rows of a tms tileset north side up", async () => {
-  const document = { scheme: "tms", tiles: ["/{z}/{x}/{y}.png"] };
+  for (const scheme of ["tms", "TMS "]) {
+    await using upstream = await startUpstream(publishing({ scheme, tiles: ["/{z}/{x}/{y}.png"] }));
+    await using app = await startApp({ source: `${upstream.url}/tiles.json` });
+    assert.deepEqual((await app.tile(3, 4, 2)).bytes, png("/3/4/5.png"));
+    assert.equal((await tileJsonOf(app)).scheme, "xyz");
+  }
+});
+
+Deno.test("refuses a TileJSON whose scheme is unknown", async () => {
+  const document = { scheme: "south", tiles: ["/{z}/{x}/{y}.png"] };
   await using upstream = await startUpstream(publishing(document));
-  await using app = await startApp({ source: `${upstream.url}/tiles.json` });
-  assert.deepEqual((await app.tile(3, 4, 2)).bytes, png("/3/4/5.png"));
-  assert.equal((await tileJsonOf(app)).scheme, "xyz");
+  assert.match(await refusalOf(`${upstream.url}/tiles.json`), /"scheme" must be "xyz" or "tms"/);
 });
 
 Deno.test("gives the document's password to its own server only", async () => {
