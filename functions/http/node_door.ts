@@ -47,7 +47,7 @@ export async function listen(app: App, host: string, port: number): Promise<List
     if (method === "GET" || method === "HEAD") {
       const header = headersOf(request);
       const hit = tiles.hit(url, header);
-      if (hit) return send(response, hit);
+      if (hit) return send(response, { ...hit, body: hit.body?.slice() });
       const answer = tiles.answer(url, header);
       if (answer) return void answer.then((reply) => send(response, reply));
     }
@@ -57,9 +57,7 @@ export async function listen(app: App, host: string, port: number): Promise<List
 
   await once(server.listen({ host, port, backlog: 4096 }), "listening");
   server.on("error", (error) => app.log.error("Cannot accept a connection", { error }));
-  if (!app.config.log.requests) {
-    shortcutHits(server, (request) => tiles.hit(request.url!, headersOf(request)));
-  }
+  if (!app.config.log.requests) shortcutHits(server, tiles.hit);
 
   return {
     port: (server.address() as AddressInfo).port,

@@ -2,10 +2,12 @@ import { maySee } from "../../lib/access/access.ts";
 import type { App } from "../../lib/app.ts";
 import { Refusal } from "../../lib/base/errors.ts";
 import { isTileOfGrid, MAX_ZOOM } from "../../lib/geo/web_mercator.ts";
+import type { Coverage } from "../../lib/tiles/coverage.ts";
 import { noSuchCoverage } from "../../lib/tiles/coverages.ts";
 import { formatNamed } from "../../lib/tiles/format.ts";
+import type { Loan } from "../../lib/tiles/memory_tier.ts";
 import { freshFor } from "../../lib/tiles/tile_cache.ts";
-import type { CachedTile } from "../../lib/tiles/tile_store.ts";
+
 import { credentialOf } from "./credential.ts";
 import { pathPrefix } from "./links.ts";
 import { errorReply, type HeaderReader, type Reply } from "./reply.ts";
@@ -13,42 +15,68 @@ import { isUnmodified, needsInflating, resultReply, tileReply } from "./tile_rep
 
 /** `GET /tiles/{coverage}/{z}/{x}/{y}`, for both doors. `target` is a request's path and query. */
 export interface TileEndpoint {
-  /** The reply to a hit in memory, at once. */
+  /** The reply to a hit in memory, at once. Its body is valid only until the next `await`. */
   hit(target: string, header: HeaderReader): Reply | undefined;
   /** The reply to any request for a tile, and nothing for another route. It never rejects. */
   answer(target: string, header: HeaderReader): Promise<Reply> | undefined;
 }
+
+/** What a request's target came to, which holds for the rest of that second. */
+interface Resolved {
+  coverage: Coverage;
+  loan: Loan;
+  query?: string;
+  /** Its headers change only with `max-age` and `Date`, which count whole seconds. */
+  reply?: Reply;
+}
+
+const MAX_RESOLVED = 8192;
+const MAX_RESOLVED_LENGTH = 256;
 
 export function createTileEndpoint(app: App): TileEndpoint {
   const { clock, coverages, cache, access } = app;
   const start = `^(?:${RegExp.escape(pathPrefix(app.config))})?/tiles/([^/?]+)/`;
   const wellFormed = new RegExp(`${start}(\\d+)/(\\d+)/(\\d+)(?:\\.([\\w.]+))?(?:\\?(.*))?$`);
   const anyForm = new RegExp(`${start}[^/?]+/[^/?]+/[^/?]+(?:\\?(.*))?$`);
-  /** A tile's headers change only with `max-age` and `Date`, so they are built once a second. */
-  const ready = new WeakMap<CachedTile, { second: number; reply: Reply }>();
+  const resolved = new Map<string, Resolved>();
+  let second = 0;
+
+  function resolve(target: string): Resolved | undefined {
+    const [, id, z, x, y, extension, query] = wellFormed.exec(target) ?? [];
+    const coverage = id && (!extension || formatNamed(extension)) && coverages.get(id);
+    const loan = coverage && cache.borrow(coverage, { z: +z!, x: +x!, y: +y! });
+    if (!loan) return undefined;
+    const found = { coverage, loan, query, reply: undefined };
+    if (resolved.size < MAX_RESOLVED && target.length <= MAX_RESOLVED_LENGTH) {
+      resolved.set(target, found);
+    }
+    return found;
+  }
 
   function hit(target: string, header: HeaderReader): Reply | undefined {
-    const match = wellFormed.exec(target);
-    const coverage = match && coverages.get(match[1]!);
-    if (!coverage || (match[5] && !formatNamed(match[5]))) return undefined;
+    const now = clock.now();
+    if (Math.floor(now / 1000) !== second) {
+      second = Math.floor(now / 1000);
+      resolved.clear();
+    }
+    const known = resolved.get(target);
+    const found = known?.loan.tile ? known : resolve(target);
+    if (!found) return undefined;
+
+    const { coverage, loan, query } = found;
     const { access: level } = coverage.settings;
-    if (level !== "public" && !maySee(access.identify(credentialOf(header, match[6])), level)) {
+    if (level !== "public" && !maySee(access.identify(credentialOf(header, query)), level)) {
       return undefined;
     }
-    const now = clock.now();
-    const tile = cache.peek(coverage, { z: +match[2]!, x: +match[3]!, y: +match[4]! }, now);
+    const tile = cache.redeem(coverage, loan, now);
     if (!tile || needsInflating(tile, header)) return undefined;
     coverage.counts.hit++;
 
-    const second = Math.floor(now / 1000);
-    const unmodified = isUnmodified(tile, false, header);
-    const known = unmodified ? undefined : ready.get(tile);
-    if (known?.second === second) return known.reply;
+    const body = isUnmodified(tile, false, header) ? undefined : tile.body;
+    if (body && found.reply) return found.reply;
     const lifetime = freshFor(coverage, tile, now);
-    const body = unmodified ? undefined : tile.body;
     const reply = tileReply(coverage, tile, { status: "hit", lifetime, plain: false, body });
-    if (body) ready.set(tile, { second, reply });
-    return reply;
+    return body ? found.reply = reply : reply;
   }
 
   async function read(

@@ -1,3 +1,4 @@
+import { BoundedMap } from "./bounded_map.ts";
 import type { Clock } from "./clock.ts";
 import { messageOf } from "./errors.ts";
 
@@ -26,7 +27,7 @@ const REPEAT_MS = 10_000;
 const MAX_REMEMBERED = 1000;
 
 export function createLog({ level: threshold, clock, redact, write }: LogOptions): Log {
-  const recent = new Map<string, { at: number; repeats: number }>();
+  const recent = new BoundedMap<string, { at: number; repeats: number }>(MAX_REMEMBERED);
 
   function clean(_key: string, value: unknown): unknown {
     if (typeof value === "string" || value instanceof Error) return redact(messageOf(value));
@@ -43,7 +44,6 @@ export function createLog({ level: threshold, clock, redact, write }: LogOptions
         const last = recent.get(key);
         if (last && Math.abs(now - last.at) < REPEAT_MS) return void last.repeats++;
         repeats = last?.repeats || undefined;
-        if (recent.size >= MAX_REMEMBERED) recent.clear();
         recent.set(key, { at: now, repeats: 0 });
       }
       try {

@@ -32,7 +32,7 @@ export async function gzip(bytes: Uint8Array): Promise<Bytes> {
   return ownCopy(await promisify(zlib.gzip)(bytes));
 }
 
-// zlib's result is a view of a larger buffer, which memory and KV would both keep whole.
+// zlib's result is a view of a larger buffer, which would be kept alive with it.
 function ownCopy(view: Uint8Array): Bytes {
   return new Uint8Array(view);
 }

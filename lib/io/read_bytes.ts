@@ -24,3 +24,11 @@ export async function readBytes(
   }
   return concatBytes(parts);
 }
+
+/**
+ * Frees a buffer that nothing else holds. One that has lived through an `await` or two would
+ * otherwise wait for a full garbage collection, with thousands of others.
+ */
+export function freeBytes(bytes: Bytes): void {
+  bytes.buffer.transfer(0);
+}

@@ -77,22 +77,10 @@ export function deleteChunks(operation: Deno.AtomicOperation, chunks: Chunks | u
   for (let i = 0; chunks && i < chunks.count; i++) operation.delete(keys.chunk(chunks.id, i));
 }
 
-/** Reads a record with its whole body. If the record is replaced meanwhile, it reads the new one. */
-export async function readWithBody<T extends { body: Body }>(
-  store: Store,
-  key: Deno.KvKey,
-): Promise<{ entry: Deno.KvEntryMaybe<T>; bytes?: Bytes }> {
-  for (let seen: string | null = null;;) {
-    const entry = await store.get<T>(key);
-    if (!entry.value || entry.versionstamp === seen) return { entry };
-    const { body } = entry.value;
-    if (body instanceof Uint8Array) return { entry, bytes: body };
-    const parts = await store.list<Bytes>({ prefix: keys.chunk(body.id) }, body.count);
-    if (parts.length === body.count) {
-      return { entry, bytes: concatBytes(parts.map(({ value }) => value)) };
-    }
-    seen = entry.versionstamp;
-  }
+/** Gives `undefined` if the chunks are gone, because their record has been replaced or deleted. */
+export async function readChunks(store: Store, { id, count }: Chunks): Promise<Bytes | undefined> {
+  const parts = await store.list<Bytes>({ prefix: keys.chunk(id) }, count);
+  return parts.length === count ? concatBytes(parts.map(({ value }) => value)) : undefined;
 }
 
 export async function collectLooseChunks(store: Store, clock: Clock): Promise<void> {

@@ -1,8 +1,8 @@
 import type { Clock } from "../base/clock.ts";
 import type { Log } from "../base/log.ts";
-import { chunksOf, deleteChunks, discardBody, readWithBody, stageBody } from "../store/chunks.ts";
-import type { Body } from "../store/chunks.ts";
+import { chunksOf, deleteChunks, discardBody, stageBody } from "../store/chunks.ts";
 import { keys } from "../store/keys.ts";
+import { packRecord, readRecord } from "../store/record.ts";
 import type { Store } from "../store/store.ts";
 import type { TileFormat } from "./format.ts";
 import type { CoverageSettings } from "./settings.ts";
@@ -19,7 +19,6 @@ interface Known {
 
 interface Saved {
   edition: string;
-  body: Body;
 }
 
 const MAX_LEARNED_LAYERS = 256;
@@ -50,8 +49,8 @@ export class Description {
 
   async load(): Promise<void> {
     try {
-      const { entry, bytes } = await readWithBody<Saved>(this.parts.store, this.#key);
-      if (!bytes || entry.value?.edition !== this.edition || this.stated) return;
+      const { record, bytes } = await readRecord<Saved>(this.parts.store, this.#key);
+      if (!bytes || record?.fields.edition !== this.edition || this.stated) return;
       this.#known = JSON.parse(new TextDecoder().decode(bytes));
       this.#merge();
     } catch (error) {
@@ -87,13 +86,16 @@ export class Description {
     const { store, clock } = this.parts;
     const bytes = new TextEncoder().encode(JSON.stringify(this.#known));
     const [old, staged] = await Promise.all([
-      store.get<Saved>(this.#key),
+      readRecord<Saved>(store, this.#key),
       stageBody(store, clock, bytes),
     ]);
     const written = await store.commit((operation) => {
-      operation.check(old).set(this.#key, { edition: this.edition, body: staged.body });
+      operation.check(old.check).set(
+        this.#key,
+        packRecord<Saved>({ edition: this.edition }, staged.body),
+      );
       staged.attach(operation);
-      if (old.value) deleteChunks(operation, chunksOf(old.value.body));
+      if (old.record) deleteChunks(operation, chunksOf(old.record.body));
     });
     // Another instance has just saved what it knows, which is as good.
     if (!written) await discardBody(store, staged);

@@ -1,3 +1,4 @@
+import { BoundedMap } from "../base/bounded_map.ts";
 import type { Clock } from "../base/clock.ts";
 import type { Log } from "../base/log.ts";
 import type { TileAddress } from "../geo/web_mercator.ts";
@@ -6,7 +7,7 @@ import type { TileId } from "../store/keys.ts";
 import type { Store } from "../store/store.ts";
 import type { Watcher } from "../store/watcher.ts";
 import type { Coverage, Fetched } from "./coverage.ts";
-import { MemoryTier, nameOf } from "./memory_tier.ts";
+import { type Loan, MemoryTier } from "./memory_tier.ts";
 import { Purges } from "./purge.ts";
 import type { CacheSettings } from "./settings.ts";
 import type { CoverageInfo } from "./source.ts";
@@ -38,6 +39,7 @@ interface Flight {
 }
 
 const MAX_MISSING_MS = 5 * 60_000;
+const MAX_REMEMBERED_GAPS = 50_000;
 const MAX_VALIDATOR_LENGTH = 512;
 /** Writes wake the sweep. This only catches what another instance left undone. */
 const SWEEP_INTERVAL_MS = 30_000;
@@ -51,6 +53,10 @@ export class TileCache {
   readonly purges: Purges;
   readonly writes: WriteQueue;
   readonly #flights = new Map<string, Flight>();
+  /** Where the upstream lately had no tile. */
+  readonly #gaps = new BoundedMap<string, { until: number; revision?: string }>(
+    MAX_REMEMBERED_GAPS,
+  );
   readonly #clock: Clock;
   #storeFailedAt = -Infinity;
 
@@ -81,13 +87,15 @@ export class TileCache {
     });
   }
 
-  /** A fresh tile from memory, without waiting. Anything else needs `get`. */
-  peek(coverage: Coverage, { z, x, y }: TileAddress, now: number): CachedTile | undefined {
+  /** A tile's place in memory, if it has one. The loan may be kept, and `redeem`ed again. */
+  borrow({ id, edition }: Coverage, { z, x, y }: TileAddress): Loan | undefined {
+    return this.memory.borrow(nameOf({ coverage: id, edition, z, x, y }));
+  }
+
+  /** The tile of a loan, if that may be served now without waiting. Anything else needs `get`. */
+  redeem(coverage: Coverage, loan: Loan, now: number): CachedTile | undefined {
     if (!this.parts.watcher.isCurrent(now) || !coverage.isPrepared(now)) return undefined;
-    const tile = this.memory.get(
-      nameOf({ coverage: coverage.id, edition: coverage.edition, z, x, y }),
-    );
-    return tile && freshFor(coverage, tile, now) > 0 ? tile : undefined;
+    return loan.tile && freshFor(coverage, loan.tile, now) > 0 ? loan.tile : undefined;
   }
 
   /** Never throws because the upstream or KV is failing. */
@@ -135,7 +143,7 @@ export class TileCache {
     const now = this.#clock.now();
     const held = this.memory.get(name) ?? this.writes.peek(name);
     if (held && freshFor(coverage, held, now) > 0) return { outcome: "hit", tile: held };
-    const missing = this.memory.missing(name);
+    const missing = this.#gaps.get(name);
     if (missing && now < missing.until && missing.revision === coverage.info.revision) {
       return { outcome: "missing", why: "remembered", until: missing.until };
     }
@@ -159,7 +167,7 @@ export class TileCache {
     if (fetched === "missing") {
       const until = this.#clock.now() + missingFor(coverage);
       const { revision } = coverage.info;
-      if (this.#isCurrent(flight)) this.memory.setMissing(name, { until, revision });
+      if (this.#isCurrent(flight)) this.#gaps.set(name, { until, revision });
       return { outcome: "missing", why: "upstream", until };
     }
     const tile = refreshed(cached, fetched, coverage.info.revision, this.#clock.now());
@@ -189,7 +197,8 @@ export class TileCache {
   }
 
   #forget(covered: (id: TileId) => boolean): void {
-    this.memory.drop(covered);
+    for (const name of this.memory.names()) if (covered(idNamed(name))) this.memory.delete(name);
+    for (const name of this.#gaps.keys()) if (covered(idNamed(name))) this.#gaps.delete(name);
     this.writes.drop(covered);
     for (const { name, id } of this.#flights.values()) if (covered(id)) this.#flights.delete(name);
   }
@@ -199,6 +208,15 @@ export class TileCache {
 export function freshFor(coverage: Coverage, tile: CachedTile, now: number): number {
   if (tile.revision !== coverage.info.revision) return 0;
   return coverage.lifetimeOf(tile.maxAge) - Math.max(0, now - tile.storedAt);
+}
+
+function nameOf({ coverage, edition, z, x, y }: TileId): string {
+  return `${coverage}/${edition}/${z}/${x}/${y}`;
+}
+
+function idNamed(name: string): TileId {
+  const [coverage, edition, z, x, y] = name.split("/");
+  return { coverage: coverage!, edition: edition!, z: Number(z), x: Number(x), y: Number(y) };
 }
 
 function missingFor(coverage: Coverage): number {

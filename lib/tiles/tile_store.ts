@@ -1,7 +1,9 @@
 import type { Clock } from "../base/clock.ts";
-import type { Body, Chunks, StagedBody } from "../store/chunks.ts";
-import { chunksOf, deleteChunks, readWithBody, stageBody } from "../store/chunks.ts";
+import { type Bytes, freeBytes } from "../io/read_bytes.ts";
+import type { Chunks, StagedBody } from "../store/chunks.ts";
+import { chunksOf, deleteChunks, stageBody } from "../store/chunks.ts";
 import { keys, type TileId, tileIdOf } from "../store/keys.ts";
+import { type BodyRecord, packRecord, readRecord, unpackRecord } from "../store/record.ts";
 import { addTo, counterValue, KV_LIMITS, type Store } from "../store/store.ts";
 import type { Validators } from "./source.ts";
 import type { TileContent } from "./verify_tile.ts";
@@ -16,8 +18,7 @@ export interface CachedTile extends TileContent {
   validators: Validators;
 }
 
-interface TileRecord extends Omit<CachedTile, "body"> {
-  body: Body;
+interface TileFields extends Omit<CachedTile, "body"> {
   size: number;
 }
 
@@ -56,25 +57,25 @@ export class TileStore {
   constructor(private readonly store: Store, private readonly clock: Clock) {}
 
   async read(id: TileId): Promise<{ tile?: CachedTile; occupant: Occupant | null }> {
-    const { entry, bytes } = await readWithBody<TileRecord>(this.store, keys.tile(id));
-    if (!entry.value) return { occupant: null };
-    const { format, hash, storedAt, modifiedAt, maxAge, revision, validators } = entry.value;
+    const { check, record, bytes } = await readRecord<TileFields>(this.store, keys.tile(id));
+    if (!record) return { occupant: null };
     return {
-      tile: bytes &&
-        { body: bytes, format, hash, storedAt, modifiedAt, maxAge, revision, validators },
-      occupant: occupantOf(id, entry),
+      tile: bytes && { ...record.fields, body: bytes },
+      occupant: occupantOf(id, record, check.versionstamp!),
     };
   }
 
   async occupant(id: TileId): Promise<Occupant | null> {
-    const entry = await this.store.get<TileRecord>(keys.tile(id));
-    return entry.value ? occupantOf(id, entry) : null;
+    const { value, versionstamp } = await this.store.get<Bytes>(keys.tile(id));
+    return value && occupantOf(id, unpackRecord(value), versionstamp);
   }
 
   /** A coverage's tiles from a key on, by zoom, column and row. */
   async listFrom(coverage: string, start: Deno.KvKey, limit: number): Promise<Occupant[]> {
-    const page = await this.store.list<TileRecord>({ prefix: keys.tiles(coverage), start }, limit);
-    return page.map((entry) => occupantOf(tileIdOf(entry.key), entry));
+    const page = await this.store.list<Bytes>({ prefix: keys.tiles(coverage), start }, limit);
+    return page.map(({ key, value, versionstamp }) =>
+      occupantOf(tileIdOf(key), unpackRecord(value), versionstamp)
+    );
   }
 
   /** An index entry has the versionstamp of its tile, so no tile's body needs to be read. */
@@ -91,7 +92,8 @@ export class TileStore {
 
   /** Writes all of the tiles or, if a check fails, none. */
   async write(writes: readonly TileWrite[], guard: Deno.AtomicCheck): Promise<boolean> {
-    return undefined !== await this.store.commit((operation) => {
+    const records: Bytes[] = [];
+    const written = await this.store.commit((operation) => {
       operation.check(guard);
       const tally = new Tally();
       for (const { id, tile, staged, replaces } of writes) {
@@ -99,25 +101,19 @@ export class TileStore {
         if (replaces) release(operation, replaces, tally);
         else operation.check({ key, versionstamp: null });
         staged.attach(operation);
-        const { format, hash, storedAt, modifiedAt, maxAge, revision, validators } = tile;
-        const { body } = staged;
-        const record = {
-          body,
-          size,
-          format,
-          hash,
-          storedAt,
-          modifiedAt,
-          maxAge,
-          revision,
-          validators,
-        };
-        operation.set(key, record satisfies TileRecord)
-          .set(keys.tileAge(storedAt, id), { size, chunks: chunksOf(body) } satisfies AgeRecord);
+        const { body: _, ...fields } = tile;
+        records.push(packRecord<TileFields>({ ...fields, size }, staged.body));
+        operation.set(key, records.at(-1))
+          .set(
+            keys.tileAge(tile.storedAt, id),
+            { size, chunks: chunksOf(staged.body) } satisfies AgeRecord,
+          );
         tally.add(id.coverage, size, 1);
       }
       tally.commit(operation);
     });
+    records.forEach(freeBytes);
+    return written !== undefined;
   }
 
   /** Deletes tiles, and gives those that it did. A batch in which one has changed is left. */
@@ -152,15 +148,22 @@ export class TileStore {
   }
 }
 
+export function copyOf(tile: CachedTile): CachedTile {
+  return { ...tile, body: tile.body.slice() };
+}
+
 /** Adds tiles to a running total. */
 export function plus(total: Usage, occupants: readonly Occupant[]): Usage {
   const bytes = occupants.reduce((sum, { size }) => sum + size, total.bytes);
   return { bytes, tiles: total.tiles + occupants.length };
 }
 
-function occupantOf(id: TileId, { value, versionstamp }: Deno.KvEntry<TileRecord>): Occupant {
-  const { size, storedAt, body } = value;
-  return { id, size, storedAt, chunks: chunksOf(body), versionstamp };
+function occupantOf(
+  id: TileId,
+  { fields, body }: BodyRecord<TileFields>,
+  versionstamp: string,
+): Occupant {
+  return { id, size: fields.size, storedAt: fields.storedAt, chunks: chunksOf(body), versionstamp };
 }
 
 function release(operation: Deno.AtomicOperation, occupant: Occupant, tally: Tally): void {

@@ -1,4 +1,4 @@
-import { LRUCache } from "lru-cache";
+import { BoundedMap } from "../base/bounded_map.ts";
 import { type Clock, within } from "../base/clock.ts";
 import { messageOf } from "../base/errors.ts";
 import { Semaphore } from "../base/semaphore.ts";
@@ -50,7 +50,7 @@ export class Upstream {
   #failuresInARow = 0;
   /** The last two tiles that were answered. */
   #witnesses: TileAddress[] = [];
-  #failedTiles?: LRUCache<string, number>;
+  readonly #failedTiles = new BoundedMap<string, number>(MAX_FAILED_TILES);
   readonly #slots: Semaphore;
 
   constructor(private readonly options: UpstreamOptions) {
@@ -72,7 +72,7 @@ export class Upstream {
     patient = true,
   ): Promise<T | Unavailable> {
     const now = this.options.clock.now();
-    const tileRetryAt = (address && this.#failedTiles?.get(nameOf(address))) ?? 0;
+    const tileRetryAt = (address && this.#failedTiles.get(nameOf(address))) ?? 0;
     const retryAt = Math.max(tileRetryAt, this.#outage?.retryAt ?? 0);
     if (now < retryAt) return new Unavailable(retryAt);
     if (this.#slots.waiting >= MAX_WAITING) return new Unavailable(now + 1000);
@@ -92,7 +92,7 @@ export class Upstream {
   async probe(): Promise<void> {
     if (!this.#outage) return;
     const witness = this.#witness() ?? { z: 0, x: 0, y: 0 };
-    this.#failedTiles?.delete(nameOf(witness));
+    this.#failedTiles.delete(nameOf(witness));
     await this.ask(witness, () => this.options.test(witness), false);
     await this.#testing;
   }
@@ -110,10 +110,7 @@ export class Upstream {
     if (!(result instanceof UpstreamError)) return result;
 
     const retryAt = this.options.clock.now() + this.options.retryAfter;
-    if (address && !this.#outage) {
-      this.#failedTiles ??= new LRUCache({ max: MAX_FAILED_TILES });
-      this.#failedTiles.set(nameOf(address), retryAt);
-    }
+    if (address && !this.#outage) this.#failedTiles.set(nameOf(address), retryAt);
     if (address && this.#outage === outage) await this.#doubt(address, result);
     return new Unavailable(this.#outage?.retryAt ?? retryAt);
   }
@@ -182,7 +179,7 @@ export class Upstream {
 
   #recover(): void {
     this.#outage = undefined;
-    this.#failedTiles = undefined;
+    this.#failedTiles.clear();
     this.options.onRecovery();
   }
 }

@@ -76,9 +76,7 @@ export async function detectFormat(body: Uint8Array): Promise<TileFormat | undef
 
 function content(body: Uint8Array, plain: Uint8Array, format: TileFormat): TileContent {
   if (body.length > MAX_TILE_BYTES) throw invalid("more than 16MiB");
-  // A view would keep its whole buffer alive, and KV would store all of that.
-  const own = body.length === body.buffer.byteLength ? body as Bytes : new Uint8Array(body);
-  return { body: own, format, hash: hash("sha256", plain, "base64url").slice(0, 22) };
+  return { body: body as Bytes, format, hash: hash("sha256", plain, "base64url").slice(0, 22) };
 }
 
 // The body itself is never quoted: error pages repeat the request, and so its key.

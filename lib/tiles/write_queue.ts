@@ -1,10 +1,12 @@
 import { within } from "../base/clock.ts";
 import type { Log } from "../base/log.ts";
+import { freeBytes } from "../io/read_bytes.ts";
 import { discardBody, type StagedBody } from "../store/chunks.ts";
 import type { TileId } from "../store/keys.ts";
 import { KV_LIMITS, type Store } from "../store/store.ts";
 import {
   type CachedTile,
+  copyOf,
   MAX_CHUNK_DELETIONS,
   type Occupant,
   type TileStore,
@@ -13,6 +15,7 @@ import {
 interface Pending {
   name: string;
   id: TileId;
+  /** A copy, so that it can be freed as soon as it is written. */
   tile: CachedTile;
   /** What KV holds in its place, or `undefined` if that must be read first. */
   replaces: Occupant | null | undefined;
@@ -37,6 +40,7 @@ const MAX_QUEUED_BYTES = 32 * 2 ** 20;
 const OVERHEAD_BYTES = 2048;
 /** A tile may need two checks, and the guard takes one. */
 const MAX_BATCH = Math.floor((KV_LIMITS.checks - 1) / 2);
+const LINGER_MS = 25;
 const MAX_CONFLICTS = 8;
 const ROOM_PATIENCE_MS = 1000;
 
@@ -48,12 +52,16 @@ export class WriteQueue {
   readonly #pending = new Map<string, Pending>();
   #bytes = 0;
   #running?: Promise<void>;
+  /** How many callers wait for the queue to empty. */
+  #hurried = 0;
+  #stopLingering?: () => void;
 
   constructor(private readonly parts: WriteQueueParts) {}
 
   /** A tile that is on its way to KV. */
   peek(name: string): CachedTile | undefined {
-    return this.#pending.get(name)?.tile;
+    const tile = this.#pending.get(name)?.tile;
+    return tile && copyOf(tile);
   }
 
   get full(): boolean {
@@ -76,12 +84,13 @@ export class WriteQueue {
     this.#pending.set(name, {
       name,
       id,
-      tile,
+      tile: copyOf(tile),
       replaces,
       conflicts: 0,
       done: Promise.withResolvers(),
     });
     this.#bytes += tile.body.length + OVERHEAD_BYTES;
+    if (this.#bytes >= KV_LIMITS.commitBytes) this.#stopLingering?.();
     this.#running ??= this.#run();
     return this.healthy;
   }
@@ -92,7 +101,10 @@ export class WriteQueue {
 
   /** Resolves when what is queued now has left the queue. */
   async flush(): Promise<void> {
+    this.#hurried++;
+    this.#stopLingering?.();
     await Promise.all([...this.#pending.values()].map(({ done }) => done.promise));
+    this.#hurried--;
   }
 
   /** Resolves when nothing is being written. */
@@ -101,9 +113,8 @@ export class WriteQueue {
   }
 
   async #run(): Promise<void> {
-    // Tiles that arrive in the same turn share the first commit.
-    await new Promise((resolve) => setImmediate(resolve));
-    while (this.#pending.size > 0) {
+    do {
+      if (this.#bytes < KV_LIMITS.commitBytes && this.#hurried === 0) await this.#linger();
       const guard = this.parts.guard();
       const batch = this.#nextBatch();
       try {
@@ -114,8 +125,13 @@ export class WriteQueue {
         this.parts.log.error("Cannot store tiles", { error });
         for (const pending of batch) this.#finish(pending);
       }
-    }
+    } while (this.#pending.size > 0);
     this.#running = undefined;
+  }
+
+  /** Waits for more tiles, since a commit costs as much as ten tiles in it. */
+  async #linger(): Promise<void> {
+    await within(LINGER_MS, new Promise<void>((resolve) => this.#stopLingering = resolve));
   }
 
   #nextBatch(): Pending[] {
@@ -156,6 +172,7 @@ export class WriteQueue {
       for (const pending of writing) {
         pending.staged = undefined;
         this.#finish(pending);
+        freeBytes(pending.tile.body);
       }
       this.parts.onWritten();
     } else if (writes.length > 0) {

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { unpackRecord } from "../../lib/store/record.ts";
 
 /**
  * A real KV with a hook before each call. `before(kind)` gets `"read"` or `"commit"`, and may
@@ -40,10 +41,10 @@ export function faultyKv(path = ":memory:") {
 /** Recounts a store from its raw keys, and asserts that counters, index and chunks all agree. */
 export async function auditTiles(kv) {
   const all = (name) => Array.fromAsync(kv.list({ prefix: [name] }));
-  const tiles = await all("tile");
+  const tiles = (await all("tile")).map(({ key, value }) => ({ key, ...unpackRecord(value) }));
   const chunks = Map.groupBy(await all("chunk"), ({ key }) => key[1]);
   const counted = new Map();
-  for (const { key, value: { body } } of tiles) {
+  for (const { key, body } of tiles) {
     const parts = body instanceof Uint8Array
       ? [body]
       : chunks.get(body.id).map(({ value }) => value);
@@ -60,7 +61,7 @@ export async function auditTiles(kv) {
   assert.deepEqual(new Map(counters), counted);
   assert.deepEqual(
     (await all("tileAge")).map(({ key }) => key.slice(1).join()).sort(),
-    tiles.map(({ key, value }) => [value.storedAt, ...key.slice(1)].join()).sort(),
+    tiles.map(({ key, fields }) => [fields.storedAt, ...key.slice(1)].join()).sort(),
   );
   const loose = (await all("looseChunks")).map(({ key }) => key[1]);
   assert.deepEqual([...chunks.keys()].filter((id) => !loose.includes(id)), [], "orphan chunks");

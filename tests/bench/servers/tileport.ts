@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import manifest from "../../../deno.json" with { type: "json" };
 import { SERVER_CORE } from "../rig/cores.ts";
 import { freePort } from "../rig/free_port.ts";
 import type { Rig } from "../rig/rig.ts";
@@ -8,7 +9,8 @@ import { startServer, type TileServer } from "./server.ts";
 import type { Upstream } from "./upstream.ts";
 
 const CLI = fileURLToPath(new URL("../../../functions/cli.ts", import.meta.url));
-const PERMISSIONS = ["--allow-net", "--allow-read", "--allow-write", "--allow-env"];
+/** The flags that `deno task start` gives the runtime. */
+const RUNTIME_FLAGS = manifest.tasks.start.command.match(/(?<= )--\S+/g)!;
 const STORE_LIMIT_MS = 10_000;
 
 export interface Tileport extends Required<TileServer> {
@@ -38,7 +40,7 @@ coverages:
     core: SERVER_CORE,
     cwd: folder,
     env: { TILEPORT_ADMIN_TOKEN: token },
-    command: [Deno.execPath(), "run", ...PERMISSIONS, CLI, "serve", ...flags],
+    command: [Deno.execPath(), "run", ...RUNTIME_FLAGS, CLI, "serve", ...flags],
   });
   const url = `http://127.0.0.1:${port}`;
 

@@ -2,16 +2,17 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { connect } from "node:net";
 import { startApp } from "../../support/app.ts";
-import { png } from "../../support/tiles.ts";
+import { png, sha256 } from "../../support/tiles.ts";
 import { startUpstream } from "../../support/upstream.ts";
 
 const get = (tile, more = "") => `GET /tiles/main/${tile} HTTP/1.1\r\nHost: a\r\n${more}\r\n`;
 const CLOSE = "Connection: close\r\n";
 
 /** Sends requests in one piece, and splits all that comes back until the server closes. */
-async function exchange(app, requests) {
+async function exchange(app, requests, beforeReading?) {
   const socket = connect(Number(new URL(app.url).port), "127.0.0.1");
   socket.write(requests);
+  await beforeReading?.();
   let rest = Buffer.concat(await Array.fromAsync(socket));
   const replies = [];
   while (rest.length > 0) {
@@ -66,4 +67,30 @@ Deno.test("hits keep the connection's rules: bodies, HTTP/1.0, and a flood", asy
     flood.filter(({ body }) => Buffer.compare(body, png("a", 20_000)) === 0).length,
     500,
   );
+});
+
+Deno.test("a client that reads slowly gets its own bytes, though the tier has moved on", async () => {
+  await using upstream = await startUpstream(({ path }) => ({ body: png(path, 100_000) }));
+  await using app = await startApp({ source: upstream.template, cache: { memory: "1MB" } });
+  const tiles = Array.from({ length: 200 }, (_, i) => `6/${i % 3}/0`);
+  for (let x = 0; x < 3; x++) await app.tile(6, x, 0);
+
+  const requests = tiles.map((tile, i) => get(tile, i === 199 ? CLOSE : "")).join("");
+  const replies = await exchange(app, requests, async () => {
+    for (let x = 0; x < 60; x++) await app.tile(6, x >> 1, 1);
+  });
+  assert.deepEqual(
+    replies.map(({ body }) => sha256(body)),
+    tiles.map((tile) => sha256(png(`/${tile}.png`, 100_000))),
+  );
+});
+
+Deno.test("only GET takes the shortcut", async () => {
+  await using upstream = await startUpstream();
+  await using app = await startApp({ source: upstream.template });
+  await app.tile(0, 0, 0);
+  for (const method of ["DELETE", "POST", "PUT", "PATCH"]) {
+    const [reply] = await exchange(app, get("0/0/0").replace("GET", method) + get("0/0/0", CLOSE));
+    assert.match(reply.head, /^HTTP\/1.1 405/);
+  }
 });
