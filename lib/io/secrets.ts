@@ -10,7 +10,7 @@ export function isSecretName(name: string): boolean {
 }
 
 const URL_IN_TEXT =
-  /\b(?!file:)([a-z]{2,12}:\/\/)(?:[^\s/?#]*@)?([^\s/?#"'<>)]+)([/?#][^\s"'<>]*)?/gi;
+  /\b(?!file:)([a-z]{2,12}:\/\/)(?:[^\s/?#]*@)?([^\s/?#"'<>)]+)([/?#](?:[^\s"'<>:]|:(?!\s))*)?/gi;
 const USER_PART = /^([a-z][a-z\d+.-]+:\/\/)([^/?#]*)@/i;
 const PARAMETER = /([?&])([^=&#]+)=([^&#]*)/g;
 /** The parts of a presigned URL that change with its signature. */

@@ -111,8 +111,12 @@ export class Coverage {
     if (!this.isPrepared(this.parts.clock.now())) await this.#revisit();
   });
 
+  /** A file costs nothing to ask, and often has tiles just outside the bounds that it states. */
   holds(address: TileAddress): boolean {
-    return regionHolds(this.info, address);
+    return regionHolds(
+      this.#isFile ? { ...this.info, bounds: this.settings.bounds } : this.info,
+      address,
+    );
   }
 
   /** How long a tile stays fresh, given the `max-age` that came with it. */

@@ -56,7 +56,10 @@ export const coverageFields = {
   tileSize: integer(16, 4096).optional(),
   attribution: z.string().max(4096).optional(),
   subdomains: z.preprocess(
-    (value) => typeof value === "string" ? [...value] : value,
+    (value) =>
+      typeof value === "object"
+        ? value
+        : `${value}`.split(`${value}`.includes(",") ? /\s*,\s*/ : ""),
     z.array(z.coerce.string().regex(/^[\w-]+$/, "must be part of a host's name")).min(1),
   ).default(["a", "b", "c"]),
   retina: flag.default(false),

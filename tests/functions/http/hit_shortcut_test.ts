@@ -29,6 +29,7 @@ Deno.test("the shortcut works in this runtime, and says what the usual way says"
   await using upstream = await startUpstream();
   await using app = await startApp({ source: upstream.template });
   await app.tile(0, 0, 0);
+  assert.equal((await app.tile(0, 0, 0)).headers.connection, undefined, "after a miss");
   const [short, usual] = await exchange(app, get("0/0/0") + get("0/0/0", CLOSE));
   // Only the usual way writes a Connection header.
   assert.doesNotMatch(short.head, /connection:/i);
