@@ -13,8 +13,8 @@ const program = new Command("tileport")
   .configureOutput({ outputError: (text, write) => write(displaySource(text)) })
   .exitOverride();
 
-function command(name: string, description: string): Command {
-  return program.command(name).description(description)
+function command(name: string, description: string, parent: Command = program): Command {
+  return parent.command(name).description(description)
     .option("--config <file>", "the config (default: TILEPORT_CONFIG, or tileport.yaml)", filled)
     .option(
       "--kv <path-or-url>",
@@ -53,6 +53,28 @@ command("purge", "Drop a coverage's cached tiles.")
 command("check", "Check the config, the store, the plugins and each upstream.")
   .argument("[source...]", "more sources to check, as for serve")
   .action(async (sources, flags) => (await import("./commands/check.ts")).checkAll(sources, flags));
+
+command("events", "Print the event log, one JSON object a line.")
+  .option("--follow", "go on with each new event")
+  .option("--after <id>", "start after this event, or with latest at the log's end", filled)
+  .option("--type <patterns>", "only these types, such as data.*,job.failed", filled)
+  .action(async (flags) => (await import("./commands/events.ts")).printEvents(flags));
+
+const token = program.command("token").description("Make, list and revoke tokens.");
+
+command("create", "Make a token, and print it.", token)
+  .option("--scope <scope>", "read, write or admin; each includes those before it (default: read)")
+  .option("--coverage <id...>", "only for these coverages")
+  .option("--expires <when>", "after a duration such as 30d, or at a time (default: never)")
+  .option("--name <text>", "what it is for")
+  .action(async (flags) => (await import("./commands/token.ts")).createToken(flags));
+
+command("list", "List the tokens.", token)
+  .action(async (flags) => (await import("./commands/token.ts")).listTokens(flags));
+
+command("revoke", "Revoke a token, on every instance within 5 seconds.", token)
+  .argument("<id>", "the token's id, or the token itself")
+  .action(async (id, flags) => (await import("./commands/token.ts")).revokeToken(id, flags));
 
 command("plugins", "Load every plugin, and list them.")
   .action(async (flags) => (await import("./commands/plugins.ts")).listPlugins(flags));

@@ -20,7 +20,14 @@ try {
 const app = await createApp({ config, openKv: () => openKv(config.kv) });
 
 // The timer drives the background while the instance is awake, and cron wakes it when it is not.
+// Anywhere but on Deno Deploy no instance sleeps, and a cron job would keep it from ever exiting.
 app.background.start();
-Deno.cron?.("Tileport upkeep", "* * * * *", () => app.background.tick());
+if (Deno.env.has("DENO_DEPLOYMENT_ID")) {
+  Deno.cron("Tileport upkeep", "* * * * *", () => app.upkeep());
+}
+addEventListener("beforeunload", (event) => {
+  event.preventDefault();
+  app.close().finally(() => Deno.exit());
+}, { once: true });
 
 export default { fetch: createFetch(app) } satisfies Deno.ServeDefaultExport;

@@ -1,16 +1,30 @@
 import { Access } from "./access/access.ts";
-import { type Clock, systemClock } from "./base/clock.ts";
+import { Tokens } from "./access/tokens.ts";
+import { Background } from "./base/background.ts";
+import { type Clock, systemClock, within } from "./base/clock.ts";
 import { createLog, type Log } from "./base/log.ts";
+import { configuredResource, storedCoverages } from "./catalog/coverage_resources.ts";
+import { ResourceStore } from "./catalog/resource_store.ts";
+import { Resources } from "./catalog/resources.ts";
+import { UserData } from "./catalog/user_data.ts";
 import type { Config } from "./config/load_config.ts";
+import { Events } from "./events/events.ts";
 import { PluginHost } from "./host/plugin_host.ts";
+import { plainFetch } from "./io/http_client.ts";
 import { Secrets } from "./io/secrets.ts";
-import { Background } from "./jobs/background.ts";
-import type { Points } from "./points.ts";
+import { TargetGuard } from "./io/target_guard.ts";
+import type { JobKind } from "./jobs/job.ts";
+import { Jobs } from "./jobs/jobs.ts";
+import { startRunner } from "./jobs/runner.ts";
+import type { Host, Points } from "./points.ts";
 import { collectLooseChunks } from "./store/chunks.ts";
 import { Store } from "./store/store.ts";
 import { Watcher } from "./store/watcher.ts";
 import { Coverages } from "./tiles/coverages.ts";
+import { purgeJob } from "./tiles/purge_job.ts";
 import { TileCache } from "./tiles/tile_cache.ts";
+import { trimHistory } from "./webhooks/retention.ts";
+import { Webhooks } from "./webhooks/webhooks.ts";
 
 export interface AppInputs {
   config: Config;
@@ -28,18 +42,30 @@ export interface App {
   store: Store;
   watcher: Watcher;
   background: Background;
-  plugins: PluginHost<Points>;
+  plugins: PluginHost<Points, Pick<Host, "publish">>;
   access: Access;
+  tokens: Tokens;
   coverages: Coverages;
   cache: TileCache;
+  resources: Resources;
+  userData: UserData;
+  events: Events;
+  webhooks: Webhooks;
+  jobs: Jobs;
+  /** Abort this when the door closes, to end the replies that would go on for ever. */
+  stopping: AbortController;
   /** Resolves when what was left to do behind the replies so far is done. */
   flush(): Promise<void>;
+  /** Runs the background steps that are due, and resolves when the work that they start is done. */
+  upkeep(): Promise<void>;
   /** Closes whatever the plugins say. Ask them first with `plugins.requestClose`. */
   close(): Promise<void>;
 }
 
 const PROBE_INTERVAL_MS = 250;
 const COLLECT_INTERVAL_MS = 10 * 60_000;
+/** A short retention is enforced more often, but none more than once a second. */
+const RETAIN = { minInterval: 1000, maxInterval: 60_000, pages: 100 };
 
 export async function createApp(inputs: AppInputs): Promise<App> {
   const { config, clock = systemClock, writeLog = console.error } = inputs;
@@ -51,40 +77,94 @@ export async function createApp(inputs: AppInputs): Promise<App> {
   const store = new Store(inputs.openKv);
   const watcher = new Watcher(store, clock, log);
   const background = new Background(clock, log);
-  const plugins = new PluginHost<Points>(config.plugins, log);
-  const cache = new TileCache({ settings: config.cache, store, watcher, background, clock, log });
-  const coverages = new Coverages(config.coverages, {
+  const guard = new TargetGuard(config.webhooks.allowPrivateTargets);
+  const plugins: App["plugins"] = new PluginHost(config.plugins, log, {
+    publish: (event) => events.publish(event),
+  });
+  const events: Events = new Events({
     store,
     clock,
     log,
-    secrets,
+    background,
+    settings: config.events,
+    source: config.publicUrl ?? "/tileport",
+    listeners: plugins.point("listener"),
+    isSubscribed: (type) => webhooks.isSubscribed(type),
+  });
+  const parts = { store, clock, log, secrets, redact, watcher, background, guard, events };
+  const webhooks = new Webhooks({ ...parts, settings: config.webhooks });
+
+  const stored = new ResourceStore(store, clock, events);
+  const cache = new TileCache({ ...parts, settings: config.cache });
+  const coverages = new Coverages(config.coverages, {
+    ...parts,
     sources: plugins.point("tileSource"),
     defaultExpiration: config.cache.expiration,
+    stored: storedCoverages(stored, config.directory),
+    fetch: plainFetch,
+    guardedFetch: guard.fetch,
   });
+  const configured = new Map(
+    coverages.list().map(({ id, settings }) => [id, configuredResource(id, settings, redact)]),
+  );
+
+  const jobs = new Jobs(parts);
+  const runners = startRunner({
+    ...parts,
+    jobs,
+    kinds: { purge: purgeJob(cache, coverages) as JobKind },
+  });
+  const idle = () => runners.idle().then(() => webhooks.workers.idle());
+
   background.add("probe", PROBE_INTERVAL_MS, () => coverages.probe());
   background.add("collect", COLLECT_INTERVAL_MS, () => collectLooseChunks(store, clock));
+  const { retention } = config.events;
+  background.add(
+    "retain",
+    Math.max(RETAIN.minInterval, Math.min(RETAIN.maxInterval, retention)),
+    async (signal) => {
+      const time = Math.max(0, clock.now() - retention);
+      for (let page = 0; page < RETAIN.pages && !signal.aborted; page++) {
+        const more = [
+          await trimHistory(store, events.reader, webhooks, time),
+          await jobs.trim(time),
+        ];
+        if (!more.includes(true)) return;
+      }
+      background.wake("retain");
+    },
+  );
   await plugins.start();
 
+  const tokens = new Tokens(store, clock);
+  const stopping = new AbortController();
   return {
+    ...parts,
     config,
-    clock,
-    log,
-    secrets,
-    store,
-    watcher,
-    background,
     plugins,
-    access: new Access(config.adminToken),
+    access: new Access(config.adminToken, tokens, clock),
+    tokens,
     coverages,
     cache,
+    resources: new Resources({ ...parts, stored, configured }),
+    userData: new UserData(store, clock),
+    webhooks,
+    jobs,
+    stopping,
     async flush() {
       await Promise.all([cache.writes.flush(), ...coverages.list().map((each) => each.flush())]);
     },
+    upkeep: () => background.tick().then(idle),
     async close() {
+      stopping.abort();
       await background.stop();
+      // A request to a consumer is waited for, or its event would be sent a second time.
+      await within(config.webhooks.timeout + 1000, idle());
       await cache.writes.drain();
       await coverages.close();
+      await events.drain();
       await plugins.close();
+      await guard.close();
       store.close();
     },
   };

@@ -5,6 +5,8 @@
 
 export type { Host, Plugin, Points, Route, RouteContext } from "./points.ts";
 export type { LifecycleEvent, LifecycleState, PluginEvent } from "./host/plugin.ts";
+export type { CloudEvent } from "./events/event.ts";
+export type { Listener } from "./events/listeners.ts";
 export type { Verdict } from "./host/extension_point.ts";
 
 export type {

@@ -1,3 +1,5 @@
+import type { CloudEvent } from "./events/event.ts";
+import type { Listener } from "./events/listeners.ts";
 import type { HostOf, PluginOf } from "./host/plugin.ts";
 import type { TileSourceType } from "./tiles/source.ts";
 
@@ -23,7 +25,14 @@ export interface RouteContext {
 export interface Points {
   tileSource: TileSourceType;
   route: Route;
+  listener: Listener;
 }
 
-export type Host = HostOf<Points>;
-export type Plugin<Config = unknown> = PluginOf<Points, Config>;
+export interface Host extends HostOf<Points> {
+  /** Adds an event of the plugin's own to the log, for listeners and webhooks. */
+  publish(
+    event: { type: string; subject?: string; data?: Record<string, unknown> },
+  ): Promise<CloudEvent>;
+}
+
+export type Plugin<Config = unknown> = PluginOf<Points, Config, Host>;

@@ -45,7 +45,7 @@ async function checkCoverage(coverage: Coverage): Promise<Row> {
     const name = `${address.z}/${address.x}/${address.y}`;
     const fetched = await coverage.fetch(address, undefined);
     if (fetched instanceof Unavailable) failed = true;
-    else if (typeof fetched === "string") gaps.push(name);
+    else if (fetched === "missing" || "unchanged" in fetched) gaps.push(name);
     else {
       const { format, body } = fetched.content;
       const found = `tile ${name} is ${format}, ${formatSize(body.length)}`;

@@ -15,7 +15,7 @@ export function createFetch(app: App): (request: Request) => Response | Promise<
     const header = (name: string) => request.headers.get(name) ?? undefined;
     const hit = tiles.hit(target, header);
     if (hit) return toResponse(hit, method === "GET");
-    const answer = tiles.answer(target, header);
+    const answer = tiles.answer(target, header, () => !request.signal.aborted);
     return settle(
       answer?.then((reply) => toResponse(reply, method === "GET")) ?? router.fetch(request),
     );

@@ -43,11 +43,12 @@ const encoder = new TextEncoder();
  * Answers hits as soon as `node:http` has parsed their head, without the request and response
  * objects that are half the cost of a hit. Where the parser is not as expected, and for any request
  * that is out of the ordinary, the server's own listener answers as if this were not here.
+ * @returns A function that closes the connections with no request under way.
  */
 export function shortcutHits(
   server: Server,
   hit: (target: string, header: HeaderReader) => Reply | undefined,
-): void {
+): () => void {
   const connections = new Map<Socket, Connection>();
   let scratch = Buffer.allocUnsafeSlow(SCRATCH_BYTES);
 
@@ -125,6 +126,12 @@ export function shortcutHits(
     }
   }, server.keepAliveTimeout);
   server.once("close", () => clearInterval(idleCheck));
+
+  return () => {
+    // To the server, a connection that it has never answered on is not idle.
+    for (const [socket, { pending }] of connections) if (pending === 0) socket.destroySoon();
+    server.closeIdleConnections();
+  };
 }
 
 /** A header from names and values in turn. One that is given twice is joined, as the server does. */

@@ -48,7 +48,7 @@ export async function listen(app: App, host: string, port: number): Promise<List
       const header = headersOf(request);
       const hit = tiles.hit(url, header);
       if (hit) return send(response, { ...hit, body: hit.body?.slice() });
-      const answer = tiles.answer(url, header);
+      const answer = tiles.answer(url, header, () => request.socket.writable);
       if (answer) return void answer.then((reply) => send(response, reply));
     }
     (router ??= loadRouter()).then((route) => route(request, response))
@@ -57,13 +57,14 @@ export async function listen(app: App, host: string, port: number): Promise<List
 
   await once(server.listen({ host, port, backlog: 4096 }), "listening");
   server.on("error", (error) => app.log.error("Cannot accept a connection", { error }));
-  if (!app.config.log.requests) shortcutHits(server, tiles.hit);
+  const closeIdle = shortcutHits(server, app.config.log.requests ? () => undefined : tiles.hit);
 
   return {
     port: (server.address() as AddressInfo).port,
     async close() {
       const closed = once(server.close(), "close");
-      const idle = setInterval(() => server.closeIdleConnections(), 20);
+      app.stopping.abort();
+      const idle = setInterval(closeIdle, 20);
       await within(CLOSE_PATIENCE_MS, closed);
       clearInterval(idle);
       server.closeAllConnections();

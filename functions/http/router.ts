@@ -1,54 +1,77 @@
 import { Hono } from "hono";
 import { cors } from "hono/cors";
+import { STRANGER } from "../../lib/access/access.ts";
 import type { App } from "../../lib/app.ts";
 import { messageOf } from "../../lib/base/errors.ts";
-import { baseUrlOf, type Context, type Environment, type Routes } from "./context.ts";
+import { Api, type Context, type Environment, unauthorized } from "./api.ts";
 import { credentialOf } from "./credential.ts";
 import { pathPrefix } from "./links.ts";
 import { errorReply, problem, toResponse } from "./reply.ts";
 import { cacheRoutes } from "./routes/cache.ts";
+import { eventRoutes } from "./routes/events.ts";
+import { jobRoutes } from "./routes/jobs.ts";
 import { metricsRoutes } from "./routes/metrics.ts";
+import { resourceRoutes } from "./routes/resources.ts";
 import { statusRoutes } from "./routes/status.ts";
-import { tileJsonRoutes } from "./routes/tilejson.ts";
+import { tileRoutes } from "./routes/tiles.ts";
+import { tokenRoutes } from "./routes/tokens.ts";
+import { userDataRoutes } from "./routes/user_data.ts";
+import { webhookRoutes } from "./routes/webhooks.ts";
 
-const GROUPS = [tileJsonRoutes, statusRoutes, cacheRoutes, metricsRoutes];
+const GROUPS = [
+  tileRoutes,
+  statusRoutes,
+  cacheRoutes,
+  metricsRoutes,
+  resourceRoutes,
+  userDataRoutes,
+  tokenRoutes,
+  eventRoutes,
+  webhookRoutes,
+  jobRoutes,
+];
 
 /** Every route but the tiles themselves, which the doors answer. */
-export function createRouter(app: App): Routes {
+export function createRouter(app: App): Hono<Environment> {
   const routes = new Hono<Environment>();
-  for (const add of GROUPS) add(routes, app);
+  const api = new Api(app, routes);
+  for (const add of GROUPS) add(api);
+  const prefix = pathPrefix(app.config);
+  const innerPath = ({ req: { path } }: Context) =>
+    path === prefix || path.startsWith(`${prefix}/`) ? path.slice(prefix.length) || "/" : path;
 
   const router = new Hono<Environment>();
   router.use(cors({ exposeHeaders: ["*"], maxAge: 86_400 }));
   router.use(async (context, next) => {
     const { req } = context;
     const credential = credentialOf((name) => req.header(name), new URL(req.url).search);
-    context.set("caller", app.access.identify(credential));
+    const caller = await app.access.identify(credential);
+    // A client whose token has expired must not take the public resources for all that there are.
+    if (credential && caller === STRANGER && innerPath(context).startsWith("/api/")) {
+      throw unauthorized(app);
+    }
+    context.set("caller", caller);
     await next();
     context.header("x-content-type-options", "nosniff");
     if (!context.res.headers.has("cache-control")) context.header("cache-control", "no-store");
   });
 
-  const prefix = pathPrefix(app.config);
   if (prefix) router.route(prefix, routes);
   router.route("/", routes);
   router.notFound(async (context) => {
-    const { path } = context.req;
-    const inner = path === prefix || path.startsWith(`${prefix}/`)
-      ? path.slice(prefix.length)
-      : path;
-    return await askPlugins(app, context, inner || "/") ?? noRoute(routes, context, inner);
+    const path = innerPath(context);
+    return await askPlugins(api, context, path) ?? noRoute(api, context, path);
   });
   router.onError((error) => toResponse(errorReply(app, error)));
   return router;
 }
 
-async function askPlugins(app: App, context: Context, path: string): Promise<Response | undefined> {
-  for (const { service, plugin } of await app.plugins.point("route").matching(path)) {
+async function askPlugins(api: Api, context: Context, path: string): Promise<Response | undefined> {
+  for (const { service, plugin } of await api.app.plugins.point("route").matching(path)) {
     try {
       const response = await service.handle(context.req.raw, {
         path,
-        baseUrl: baseUrlOf(app, context),
+        baseUrl: api.baseUrl(context),
       });
       if (response) return response;
     } catch (error) {
@@ -58,9 +81,9 @@ async function askPlugins(app: App, context: Context, path: string): Promise<Res
   return undefined;
 }
 
-function noRoute(routes: Routes, { req }: Context, path: string): Response {
+function noRoute({ routes }: Api, { req }: Context, path: string): Response {
   const isTile = /^\/tiles(\/[^/]+){4}$/.test(path);
-  const allowed = ["GET", "POST", "PUT", "DELETE"]
+  const allowed = ["GET", "POST", "PUT", "PATCH", "DELETE"]
     .filter((method) =>
       isTile ? method === "GET" : routes.router.match(method, path)[0].length > 0
     );

@@ -1,4 +1,4 @@
-import { maySee } from "../../lib/access/access.ts";
+import { maySee, STRANGER } from "../../lib/access/access.ts";
 import type { App } from "../../lib/app.ts";
 import { Refusal } from "../../lib/base/errors.ts";
 import { isTileOfGrid, MAX_ZOOM } from "../../lib/geo/web_mercator.ts";
@@ -18,7 +18,7 @@ export interface TileEndpoint {
   /** The reply to a hit in memory, at once. Its body is valid only until the next `await`. */
   hit(target: string, header: HeaderReader): Reply | undefined;
   /** The reply to any request for a tile, and nothing for another route. It never rejects. */
-  answer(target: string, header: HeaderReader): Promise<Reply> | undefined;
+  answer(target: string, header: HeaderReader, isWanted: () => boolean): Promise<Reply> | undefined;
 }
 
 /** What a request's target came to, which holds for the rest of that second. */
@@ -65,7 +65,10 @@ export function createTileEndpoint(app: App): TileEndpoint {
 
     const { coverage, loan, query } = found;
     const { access: level } = coverage.settings;
-    if (level !== "public" && !maySee(access.identify(credentialOf(header, query)), level)) {
+    if (
+      level !== "public" &&
+      !maySee(access.recall(credentialOf(header, query)) ?? STRANGER, level, coverage.id)
+    ) {
       return undefined;
     }
     const tile = cache.redeem(coverage, loan, now);
@@ -84,13 +87,14 @@ export function createTileEndpoint(app: App): TileEndpoint {
     id: string,
     query: string | undefined,
     header: HeaderReader,
+    isWanted: () => boolean,
   ): Promise<Reply> {
-    const coverage = coverages.get(id);
-    if (
-      !coverage || !maySee(access.identify(credentialOf(header, query)), coverage.settings.access)
-    ) {
-      throw noSuchCoverage(id);
-    }
+    const coverage = await coverages.find(id);
+    // An unknown coverage takes the same steps as a private one.
+    const caller = coverage?.settings.access === "public"
+      ? STRANGER
+      : await access.identify(credentialOf(header, query));
+    if (!coverage || !maySee(caller, coverage.settings.access, id)) throw noSuchCoverage(id);
     const [, , z, x, y, extension] = wellFormed.exec(target) ?? [];
     const address = { z: Number(z), x: Number(x), y: Number(y) };
     if (!isTileOfGrid(address)) {
@@ -106,16 +110,18 @@ export function createTileEndpoint(app: App): TileEndpoint {
         "The extension must be png, jpg, webp, avif, pbf or mvt, or be left out.",
       );
     }
-    const result = await cache.get(coverage, address);
+    const result = await cache.get(coverage, address, isWanted);
     return await resultReply(coverage, result, header, format, clock.now());
   }
 
   return {
     hit,
-    answer(target, header) {
+    answer(target, header, isWanted) {
       const match = anyForm.exec(target);
       if (!match) return undefined;
-      return read(target, match[1]!, match[2], header).catch((error) => errorReply(app, error));
+      return read(target, match[1]!, match[2], header, isWanted).catch((error) =>
+        errorReply(app, error)
+      );
     },
   };
 }

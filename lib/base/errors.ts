@@ -10,6 +10,16 @@ export class Refusal extends Error {
   ) {
     super(message);
   }
+
+  /** A 400 for one field of a request. `rule` goes on from the field's name: "must be …". */
+  static ofField(field: string, rule: string): Refusal {
+    const detail = `${field} ${rule}.`;
+    return new Refusal(400, detail, { errors: [{ field, detail }] });
+  }
+
+  static notFound(what: string, id: string): Refusal {
+    return new Refusal(404, `There is no ${what} ${JSON.stringify(id.slice(0, 80))}.`);
+  }
 }
 
 /** What went wrong, in words, whatever was thrown. */

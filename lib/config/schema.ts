@@ -1,9 +1,11 @@
 import { z } from "zod";
 import { LOG_LEVELS } from "../base/log.ts";
+import { eventsSchema } from "../events/settings.ts";
 import { manifestSchema } from "../host/manifest.ts";
 import { fields } from "../schema/check.ts";
 import { flag, integer } from "../schema/units.ts";
 import { cacheSchema, coverageSchema, idSchema } from "../tiles/settings.ts";
+import { webhooksSchema } from "../webhooks/settings.ts";
 
 export const portSchema = integer(0, 65535);
 
@@ -43,5 +45,7 @@ export const configSchema = fields({
     .prefault({}),
   cache: cacheSchema.prefault({}),
   coverages: z.record(idSchema, coverage).default({}),
+  events: eventsSchema.prefault({}),
+  webhooks: webhooksSchema.prefault({}),
   plugins: manifestSchema.default([]),
 });

@@ -19,6 +19,8 @@ export interface Registration<Service> {
 /** A plugin that is not imported yet, and what its manifest entry says it is for. */
 export interface Promised {
   patterns: readonly string[];
+  position: number;
+  isLoaded(): boolean;
   load(): Promise<void>;
 }
 
@@ -40,6 +42,15 @@ export class ExtensionPoint<Service> {
     /** Why plugins that may have served this point are not there. */
     private readonly failures: () => string[],
   ) {}
+
+  /** The services that are there without importing anything. */
+  get loaded(): readonly Registration<Service>[] {
+    return this.#registrations;
+  }
+
+  get unloaded(): Promised[] {
+    return [...this.#promised].filter(({ isLoaded }) => !isLoaded());
+  }
 
   /** Returns the function that takes it out again. */
   add(registration: Registration<Service>): () => void {

@@ -1,11 +1,11 @@
 import type { Log } from "../base/log.ts";
 
 /** The default export of a plugin's module. `Points` maps each extension point to its service. */
-export interface PluginOf<Points, Config = unknown> {
+export interface PluginOf<Points, Config = unknown, Host = HostOf<Points>> {
   name?: string;
-  plugInto(host: HostOf<Points>, config: Config): void | Promise<void>;
+  plugInto(host: Host, config: Config): void | Promise<void>;
   /** Whatever was added to the host is removed anyway: this is for anything else. */
-  unplugFrom?(host: HostOf<Points>): void | Promise<void>;
+  unplugFrom?(host: Host): void | Promise<void>;
 }
 
 /** What a plugin sees of the application. */

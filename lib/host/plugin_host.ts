@@ -45,7 +45,7 @@ const LOAD_TIMEOUT_MS = 30_000;
 const CALLBACK_TIMEOUT_MS = 5000;
 
 /** Loads the plugins of a manifest, holds their services, and runs the lifecycle. */
-export class PluginHost<Points> {
+export class PluginHost<Points, Extras extends object = object> {
   #state: LifecycleState = "starting";
   readonly #slots: Slot<Points>[];
   readonly #points = new Map<PropertyKey, ExtensionPoint<unknown>>();
@@ -54,7 +54,12 @@ export class PluginHost<Points> {
   /** The plugin whose loading led to the current call. */
   readonly #asker = new AsyncLocalStorage<Slot<Points>>();
 
-  constructor(manifest: readonly ManifestEntry[], private readonly log: Log) {
+  constructor(
+    manifest: readonly ManifestEntry[],
+    private readonly log: Log,
+    /** What the application adds to the host that each plugin sees. */
+    private readonly extras = {} as Extras,
+  ) {
     this.#slots = manifest.map((entry, position) => ({
       entry,
       position,
@@ -84,8 +89,14 @@ export class PluginHost<Points> {
     const waiting = this.#byPriority().filter(({ state }) => state === "waiting");
     for (const slot of waiting) {
       for (const [point, patterns] of Object.entries(slot.entry.provides ?? {})) {
-        const load = () => this.#load(slot);
-        slot.undo.push(this.point(point as keyof Points).promise({ patterns, load }));
+        slot.undo.push(
+          this.point(point as keyof Points).promise({
+            patterns,
+            position: slot.position,
+            isLoaded: () => slot.state !== "waiting",
+            load: () => this.#load(slot),
+          }),
+        );
       }
     }
     for (const slot of waiting) if (slot.points.size === 0) await this.#load(slot);
@@ -198,6 +209,7 @@ export class PluginHost<Points> {
       this.log[level](message, { plugin, ...fields });
 
     return {
+      ...this.extras,
       get state() {
         return state();
       },

@@ -30,9 +30,23 @@ export interface HttpReply {
 /** GETs a URL with the coverage's headers. Its errors name the host and nothing else of the URL. */
 export type HttpClient = (url: string, request: HttpRequest) => Promise<HttpReply>;
 
+/** As much of `fetch` as we use. It follows no redirect. */
+export type Fetch = (
+  url: URL,
+  request: {
+    method?: string;
+    headers: Record<string, string>;
+    body?: string;
+    signal?: AbortSignal;
+  },
+) => Promise<Response>;
+
+export const plainFetch: Fetch = (url, request) => fetch(url, { ...request, redirect: "manual" });
+
 export interface HttpClientOptions {
   headers: Record<string, string>;
   clock: Clock;
+  fetch: Fetch;
 }
 
 export const USER_AGENT = `Tileport/${VERSION} (caching tile gateway)`;
@@ -51,7 +65,7 @@ export function createHttpClient(options: HttpClientOptions): HttpClient {
     let url = parseUrl(location);
     for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
       moveUserToHeader(url, headers);
-      const response = await fetch(url, { headers, signal: request.signal, redirect: "manual" })
+      const response = await options.fetch(url, { headers, signal: request.signal })
         .catch((error) => {
           throw transportFailure(url, error, request.signal);
         });
@@ -76,7 +90,7 @@ function parseUrl(location: string, base?: URL): URL {
   throw new UpstreamError("invalid", `${what} is not an http or https URL`);
 }
 
-function moveUserToHeader(url: URL, headers: Record<string, string>): void {
+export function moveUserToHeader(url: URL, headers: Record<string, string>): void {
   if (!url.username && !url.password) return;
   // A percent sign that starts no escape is part of the password.
   const user = `${url.username}:${url.password}`
@@ -142,12 +156,14 @@ function statusFailure(url: URL, status: number, retryAfter: number | undefined)
   return new UpstreamError("error", `${url.host} answered ${status}`, { status });
 }
 
-function transportFailure(url: URL, error: unknown, signal?: AbortSignal): UpstreamError {
+/** Why a request got no reply, without its URL. */
+export function transportFailure(url: URL, error: unknown, signal?: AbortSignal): UpstreamError {
+  if (error instanceof UpstreamError) return error;
   if (signal?.aborted) return timeout(url);
   // The runtime's message holds the whole URL, and then a chain of causes: keep the last.
   const chain = [error, (error as Error).cause].filter(Boolean).map(messageOf).join(": ");
   const cause = chain.replace(/https?:\/\/\S+/g, "").split(": ").at(-1);
-  return /\(Connect\)|connect error|dns error/.test(chain)
+  return /\(Connect\)|connect error|dns error|^connect |^getaddrinfo/.test(chain)
     ? new UpstreamError("unreachable", `cannot connect to ${url.host}: ${cause}`)
     : new UpstreamError("error", `${url.host} dropped the request: ${cause}`);
 }

@@ -48,7 +48,8 @@ const TYPE_NAMES: Record<string, string> = {
   int: "a whole number",
 };
 
-function rule(issue: z.core.$ZodRawIssue): string | undefined {
+/** Says what is allowed, for the faults that zod itself finds. */
+export function rule(issue: z.core.$ZodRawIssue): string | undefined {
   const unit = { string: " characters", array: " items" }[issue.origin as string] ?? "";
   const verb = unit ? "have" : "be";
   switch (issue.code) {

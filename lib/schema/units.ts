@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { rule } from "./check.ts";
 
 const DURATION_UNITS: Record<string, number> = {
   ms: 1,
@@ -35,15 +36,15 @@ function parseDuration(written: string): number | undefined {
 
 /** A value written as text or as a number, which `read` turns into what it means. */
 export function scalar<T>(
-  rule: string,
+  allowed: string,
   read: (lowerCase: string, written: string) => T | undefined,
 ): z.ZodType<T, string | number> {
-  return z.union([z.string(), z.number()], { error: rule }).transform((input, context) => {
+  return z.union([z.string(), z.number()], { error: allowed }).transform((input, context) => {
     const written = String(input).trim();
     const value = read(written.toLowerCase(), written);
-    if (value === undefined) context.addIssue({ code: "custom", message: rule, input });
+    if (value === undefined) context.addIssue({ code: "custom", message: allowed, input });
     return value!;
-  }).meta({ description: rule.replace("must be ", "") });
+  }).meta({ description: allowed.replace("must be ", "") });
 }
 
 /** Milliseconds, from `500ms`, `10s`, `5m`, `1h` or `7d`; `never` is infinity. */
@@ -91,4 +92,24 @@ export function formatSize(bytes: number): string {
     .filter(({ amount }) => amount >= 1);
   const best = fitting.find(({ amount }) => Number.isInteger(amount)) ?? fitting[0];
   return best ? `${Number(best.amount.toFixed(1))}${best.unit}` : `${bytes}B`;
+}
+
+/** Milliseconds since the epoch, from an RFC 3339 time. */
+export const instant = z.iso.datetime({
+  offset: true,
+  error: "must be a time such as 2030-01-31T12:00:00Z",
+})
+  .transform((text) => Date.parse(text));
+
+/** Checks a value as `schema` does, but keeps it as it was written, and fills in no default. */
+export function asGiven(schema: z.ZodType): z.ZodType {
+  const { $schema: _, ...described } = z.toJSONSchema(schema, {
+    io: "input",
+    unrepresentable: "any",
+  });
+  return z.unknown().superRefine((value, context) => {
+    for (const issue of schema.safeParse(value, { error: rule }).error?.issues ?? []) {
+      context.addIssue({ ...issue });
+    }
+  }).meta(described);
 }

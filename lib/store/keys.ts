@@ -37,6 +37,42 @@ export const keys = {
   looseChunks: (...id: [string?]): Deno.KvKey => ["looseChunks", ...id as string[]],
 
   lease: (name: string): Deno.KvKey => ["lease", name],
+  /** Counters that go up with each change of their kind, for checks and for the watcher. */
+  changes: (of: "coverages" | "links" | "webhooks"): Deno.KvKey => ["changes", of],
+
+  resource: (id: string): Deno.KvKey => ["resource", id],
+  /** The ids of one kind or, under the empty name, of all. An id is the key's next part. */
+  shelf: (kind: string, publicOnly: boolean): Deno.KvKey => ["shelf", kind, publicOnly],
+  shelfCount: (kind: string, publicOnly: boolean): Deno.KvKey => ["shelfCount", kind, publicOnly],
+  resourceUser: (
+    used: string,
+    ...user: [string?]
+  ): Deno.KvKey => ["resourceUser", used, ...user as string[]],
+  userData: (key: string): Deno.KvKey => ["userData", key],
+  token: (...id: [string?]): Deno.KvKey => ["token", ...id as string[]],
+
+  eventHead: ["eventHead"],
+  event: (...sequence: [number?]): Deno.KvKey => ["event", ...sequence as number[]],
+  /** Present while the log's last word on a coverage's upstream is that it is offline. */
+  upstreamOffline: (coverage: string): Deno.KvKey => ["upstreamOffline", coverage],
+
+  webhook: (...id: [string?]): Deno.KvKey => ["webhook", ...id as string[]],
+  webhookProgress: (id: string): Deno.KvKey => ["webhookProgress", id],
+  /** Three lists: `due` by time and event, `owed` by event and time, and `attempt` by time. */
+  webhookLedger: (
+    id: string,
+    ...rest: [list?: "due" | "owed" | "attempt", number?, (number | string)?]
+  ): Deno.KvKey => {
+    return ["webhookLedger", id, ...rest as Deno.KvKeyPart[]];
+  },
+  /** Present until a deleted webhook's ledger is gone too. */
+  webhookDeleted: (...id: [string?]): Deno.KvKey => ["webhookDeleted", ...id as string[]],
+
+  job: (...id: [string?]): Deno.KvKey => ["job", ...id as string[]],
+  /** Each job is in one of these two lists. */
+  jobsBy: (list: "due" | "ended", ...rest: [time?: number, id?: string]): Deno.KvKey => {
+    return ["jobsBy", list, ...rest as Deno.KvKeyPart[]];
+  },
 } as const;
 
 /** The tile that a `tile` or a `tileAge` key names. */

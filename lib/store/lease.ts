@@ -28,9 +28,7 @@ export class Lease {
     work: (lease: Lease) => Promise<T>,
   ): Promise<T | undefined> {
     const entry = await store.get<number>(keys.lease(name));
-    const left = (entry.value ?? 0) - clock.now();
-    // More time left than a lease can have means that a clock has stepped back.
-    if (left > 0 && left <= 2 * LEASE_MS) return undefined;
+    if (isLive(entry, clock)) return undefined;
     const lease = new Lease(store, clock, entry);
     if (!await lease.commit()) return undefined;
 
@@ -41,6 +39,10 @@ export class Lease {
       clearInterval(renewal);
       await lease.#release().catch(() => {});
     }
+  }
+
+  static async isTaken(store: Store, clock: Clock, name: string): Promise<boolean> {
+    return isLive(await store.get<number>(keys.lease(name)), clock);
   }
 
   /** False once another instance may have taken over. */
@@ -78,4 +80,10 @@ export class Lease {
     this.#turn = result.catch(() => {});
     return result;
   }
+}
+
+// More time left than a lease can have means that a clock has stepped back.
+function isLive({ value }: Deno.KvEntryMaybe<number>, clock: Clock): boolean {
+  const left = (value ?? 0) - clock.now();
+  return left > 0 && left <= 2 * LEASE_MS;
 }

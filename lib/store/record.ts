@@ -1,7 +1,16 @@
 import { Buffer } from "node:buffer";
+import type { Clock } from "../base/clock.ts";
 import type { Bytes } from "../io/read_bytes.ts";
-import { type Body, chunksOf, readChunks } from "./chunks.ts";
-import type { Store } from "./store.ts";
+import {
+  type Body,
+  chunksOf,
+  deleteChunks,
+  discardBody,
+  readChunks,
+  stageBody,
+  type StagedBody,
+} from "./chunks.ts";
+import { type Store, StoreError } from "./store.ts";
 
 /** A few fields and a body of any length, as one KV value. */
 export interface BodyRecord<Fields> {
@@ -24,6 +33,7 @@ export function packRecord<Fields>(fields: Fields, body: Body): Bytes {
   return new Uint8Array(packed.buffer as ArrayBuffer);
 }
 
+const MAX_RACES = 200;
 const decoder = new TextDecoder();
 
 export function unpackRecord<Fields>(packed: Bytes): BodyRecord<Fields> {
@@ -57,4 +67,38 @@ export async function readRecord<Fields>(
     if (bytes || versionstamp === seen) return { check, record, bytes };
     seen = versionstamp;
   }
+}
+
+/**
+ * Writes a record or, given none, deletes it, with the chunks of the one before. Gives that one's
+ * fields. `vet` sees them first, again after each race, and may throw to leave all as it is.
+ */
+export async function replaceRecord<Fields>(
+  store: Store,
+  clock: Clock,
+  key: Deno.KvKey,
+  next: { fields: Fields; bytes: Bytes } | undefined,
+  vet?: (old: Fields | undefined) => void,
+): Promise<Fields | undefined> {
+  let staged: StagedBody | undefined;
+  for (let race = 0; race < MAX_RACES; race++) {
+    const entry = await store.get<Bytes>(key);
+    const old = entry.value ? unpackRecord<Fields>(entry.value) : undefined;
+    try {
+      vet?.(old?.fields);
+    } catch (error) {
+      if (staged) await discardBody(store, staged);
+      throw error;
+    }
+    staged ??= next && await stageBody(store, clock, next.bytes);
+    const written = await store.commit((operation) => {
+      operation.check(entry);
+      if (old) deleteChunks(operation, chunksOf(old.body));
+      staged?.attach(operation);
+      if (next) operation.set(key, packRecord(next.fields, staged!.body));
+      else operation.delete(key);
+    });
+    if (written) return old?.fields;
+  }
+  throw new StoreError("The store is too busy: others keep writing the same key first.");
 }

@@ -1,6 +1,7 @@
 import { within } from "../base/clock.ts";
 import { messageOf } from "../base/errors.ts";
 import { singleFlight } from "../base/single_flight.ts";
+import { cursorOf, keyPartsOf } from "./cursor.ts";
 import { FORMAT_VERSION, keys } from "./keys.ts";
 
 /** KV failed or did not answer. A commit that ends so may still have been made. */
@@ -13,11 +14,13 @@ export const KV_LIMITS = {
   valueBytes: 60 * 1024,
   commitBytes: 720 * 1024,
   checks: 100,
-  mutations: 1000,
+  /** With a commit's other keys, these stay within the limit on the bytes of its keys. */
+  chunkDeletions: 400,
   getMany: 10,
 } as const;
 
 const TIMEOUT_MS = 5000;
+const LOCK_PATIENCE_MS = 4000;
 
 interface Read {
   key: Deno.KvKey;
@@ -40,9 +43,9 @@ export class Store {
   readonly connect: () => Promise<Deno.Kv> = singleFlight(async () => {
     if (this.#closed) throw new Error("it is closed");
     if (this.#kv) return this.#kv;
-    const kv = await this.open();
+    const kv = await whenUnlocked(this.open);
     try {
-      await claimFormat(kv);
+      await whenUnlocked(() => claimFormat(kv));
     } catch (error) {
       kv.close();
       throw error;
@@ -63,18 +66,41 @@ export class Store {
   getMany<T extends unknown[]>(
     keys: readonly [...{ [K in keyof T]: Deno.KvKey }],
   ): Promise<{ [K in keyof T]: Deno.KvEntryMaybe<T[K]> }> {
-    return this.#call("reads", (kv) => kv.getMany<T>(keys));
+    return this.#call("reads", (kv) => whenUnlocked(() => kv.getMany<T>(keys)));
   }
 
-  /** One page of a range, in one call. */
+  /** The start of a range, in one call for up to 500 entries. */
   list<T>(
     selector: Deno.KvListSelector,
     limit: number,
     { reverse = false } = {},
   ): Promise<Deno.KvEntry<T>[]> {
     return this.#call("reads", (kv) => {
-      return Array.fromAsync(kv.list<T>(selector, { limit, batchSize: limit, reverse }));
+      return whenUnlocked(() =>
+        Array.fromAsync(
+          kv.list<T>(selector, { limit, batchSize: Math.min(limit, 500), reverse }),
+        )
+      );
     });
+  }
+
+  /** A page of a list for a client, with the cursor of the next page if there is one. */
+  async page<T>(
+    prefix: Deno.KvKey,
+    { cursor, limit, reverse }: { cursor?: string; limit: number; reverse?: boolean },
+  ): Promise<{ entries: Deno.KvEntry<T>[]; next?: string }> {
+    const last = cursor && [...prefix, ...keyPartsOf(cursor)];
+    const selector = !last
+      ? { prefix }
+      : reverse
+      ? { prefix, end: last }
+      : { prefix, start: keyAfter(last) };
+    const entries = await this.list<T>(selector, limit + 1, { reverse });
+    if (entries.length <= limit) return { entries };
+    return {
+      entries: entries.slice(0, limit),
+      next: cursorOf(entries[limit - 1]!.key.slice(prefix.length)),
+    };
   }
 
   /** Everything under a prefix, a page at a time. */
@@ -93,7 +119,7 @@ export class Store {
     return this.#call("commits", async (kv) => {
       const operation = kv.atomic();
       build(operation);
-      const result = await operation.commit();
+      const result = await whenUnlocked(() => operation.commit());
       return result.ok ? result.versionstamp : undefined;
     });
   }
@@ -124,6 +150,22 @@ export class Store {
     } catch (error) {
       this.counts.failures++;
       throw new StoreError(`The store failed: ${messageOf(error)}`, { cause: error });
+    }
+  }
+}
+
+/** A KV file refuses at once, with nothing done, while another process is writing to it. */
+async function whenUnlocked<T>(call: () => Promise<T>): Promise<T> {
+  let deadline: number | undefined;
+  while (true) {
+    try {
+      return await call();
+    } catch (error) {
+      deadline ??= performance.now() + LOCK_PATIENCE_MS;
+      if (!/database is (locked|busy)/.test(messageOf(error)) || performance.now() > deadline) {
+        throw error;
+      }
+      await new Promise((resolve) => setTimeout(resolve, Math.random() * 3));
     }
   }
 }

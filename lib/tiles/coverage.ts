@@ -2,19 +2,21 @@ import { hash } from "node:crypto";
 import type { Clock } from "../base/clock.ts";
 import type { Log } from "../base/log.ts";
 import { singleFlight } from "../base/single_flight.ts";
+import type { Events } from "../events/events.ts";
 import { regionHolds } from "../geo/region.ts";
 import { rangesOf, type TileAddress, WORLD } from "../geo/web_mercator.ts";
 import type { ExtensionPoint } from "../host/extension_point.ts";
-import { createHttpClient } from "../io/http_client.ts";
+import { createHttpClient, type Fetch } from "../io/http_client.ts";
 import { hasScheme } from "../io/location.ts";
 import { isSecretName, type Secrets } from "../io/secrets.ts";
 import { UpstreamError } from "../io/upstream_error.ts";
 import type { Store } from "../store/store.ts";
 import { Description } from "./description.ts";
 import type { CoverageSettings } from "./settings.ts";
-import type { CoverageInfo, Tile, TileSourceType, Validators } from "./source.ts";
+import type { CoverageInfo, Tile, TileSourceType, Unchanged, Validators } from "./source.ts";
 import { SourceConnection } from "./source_connection.ts";
 import { type Unavailable, Upstream } from "./upstream.ts";
+import { reportUpstream } from "./upstream_events.ts";
 import { type VerifiedTile, verifyTile } from "./verify_tile.ts";
 
 export interface CoverageParts {
@@ -22,12 +24,14 @@ export interface CoverageParts {
   clock: Clock;
   log: Log;
   secrets: Secrets;
+  events: Events;
+  fetch: Fetch;
   sources: ExtensionPoint<TileSourceType>;
   /** For tiles whose coverage and upstream name no lifetime. */
   defaultExpiration: number;
 }
 
-export type Fetched = { tile: Tile; content: VerifiedTile } | "unchanged" | "missing";
+export type Fetched = { tile: Tile; content: VerifiedTile } | Unchanged | "missing";
 
 /** How often a source is asked whether it has changed. A file costs nothing to ask. */
 const REVISIT_MS = { file: 2000, min: 60_000, max: 3_600_000 };
@@ -39,6 +43,8 @@ export class Coverage {
   readonly upstream: Upstream;
   /** Replies by outcome, for the metrics. */
   readonly counts = { hit: 0, miss: 0, stale: 0, offline: 0, missing: 0, unavailable: 0 };
+  /** Set once it is changed or deleted, for whoever still holds it. */
+  closed = false;
   readonly #description: Description;
   readonly #connection: SourceConnection;
   readonly #isFile: boolean;
@@ -46,6 +52,7 @@ export class Coverage {
   #connected = false;
   #revisitAt = -Infinity;
   #revisiting?: Promise<unknown>;
+  #reported: Promise<void> = Promise.resolve();
 
   constructor(
     readonly id: string,
@@ -63,7 +70,7 @@ export class Coverage {
       subdomains,
       retina,
       options,
-      http: createHttpClient({ headers, clock }),
+      http: createHttpClient({ headers, clock, fetch: parts.fetch }),
     };
     this.#connection = new SourceConnection(parts.sources, request, settings.timeout);
     this.upstream = new Upstream({
@@ -72,11 +79,21 @@ export class Coverage {
       clock,
       test: (address) => this.#read(address, {}),
       startingTiles: () => this.startingTiles(),
-      onFailure(error, offline) {
+      onFailure: (error, offline) => {
         const message = offline ? "An upstream is offline" : "An upstream failed to give a tile";
         log.warn(message, { coverage: id, reason: error.reason, error });
+        if (offline) {
+          this.#report({
+            reason: error.reason,
+            status: error.status,
+            message: secrets.redact(error.message),
+          });
+        }
       },
-      onRecovery: () => log.info("An upstream is online again", { coverage: id }),
+      onOnline: (recovered) => {
+        if (recovered) log.info("An upstream is online again", { coverage: id });
+        this.#report(undefined);
+      },
     });
   }
 
@@ -125,8 +142,15 @@ export class Coverage {
   }
 
   /** Asks the source for a tile, unless that is known to fail. Never throws. */
-  fetch(address: TileAddress, cached: Validators | undefined): Promise<Fetched | Unavailable> {
-    return this.upstream.ask(address, () => this.#read(address, cached ?? {}), !cached);
+  fetch(
+    address: TileAddress,
+    cached: Validators | undefined,
+    isWanted?: () => boolean,
+  ): Promise<Fetched | Unavailable> {
+    return this.upstream.ask(address, () => this.#read(address, cached ?? {}), {
+      hasFallback: !!cached,
+      isWanted,
+    });
   }
 
   /** The tiles in the middle of the coverage at its first two zooms. */
@@ -139,22 +163,42 @@ export class Coverage {
   }
 
   /** Resolves when what was learned of the source is in KV. */
-  flush(): Promise<void> {
-    return this.#description.saved;
+  async flush(): Promise<void> {
+    await this.#description.saved;
+    await this.#reported;
   }
 
   async close(): Promise<void> {
+    this.closed = true;
     await this.flush();
     await this.#connection.close();
   }
 
+  #report(failure: Record<string, unknown> | undefined): void {
+    const { store, events, log } = this.parts;
+    if (this.closed) return;
+    this.#reported = this.#reported.then(() => reportUpstream(store, events, this.id, failure))
+      .catch((error) =>
+        log.warn("Cannot log the state of an upstream", { coverage: this.id, error })
+      );
+  }
+
   async #read(address: TileAddress, validators: Validators): Promise<Fetched> {
     if (!this.#connected) await this.#describe();
-    const tile = await this.#connection.fetch(address, validators);
-    if (tile === "unchanged" && !validators.etag && !validators.lastModified) {
+    const answer = await this.#connection.fetch(address, validators).catch(
+      (error: UpstreamError) => {
+        if (this.settings.missingOn.includes(error.status!)) return "missing" as const;
+        throw error;
+      },
+    );
+    const tile: Tile | Unchanged | "missing" = answer === "unchanged"
+      ? { unchanged: true }
+      : answer;
+    if (tile === "missing") return tile;
+    if (tile instanceof Object && "unchanged" in tile) {
+      if (validators.etag || validators.lastModified) return tile;
       throw new UpstreamError("invalid", "the source calls a tile unchanged that we do not have");
     }
-    if (tile === "missing" || tile === "unchanged") return tile;
     if (tile?.revision !== undefined && tile.revision !== this.info.revision) {
       await this.#describe();
     }

@@ -1,36 +1,81 @@
 import { within } from "../base/clock.ts";
 import { Refusal } from "../base/errors.ts";
+import type { Fetch } from "../io/http_client.ts";
 import { keys } from "../store/keys.ts";
+import type { Watcher } from "../store/watcher.ts";
 import { Coverage, type CoverageParts } from "./coverage.ts";
 import { type CoverageSettings, idSchema } from "./settings.ts";
 
+/** The coverages that are in KV and not in the config. */
+export interface StoredCoverages {
+  read(id: string): Promise<{ version: number; settings: CoverageSettings } | undefined>;
+  ids(): Promise<string[]>;
+}
+
+export interface CoveragesParts extends CoverageParts {
+  stored: StoredCoverages;
+  watcher: Watcher;
+  /** How a stored coverage reaches its source. */
+  guardedFetch: Fetch;
+}
+
 const PROBE_PATIENCE_MS = 1000;
 
-/** The coverages that this instance serves. */
+/** The coverages of the config, and the stored ones, which are loaded when first asked for. */
 export class Coverages {
-  readonly #all = new Map<string, Coverage>();
+  readonly #loaded = new Map<string, Coverage>();
+  readonly #versions = new Map<string, number>();
+  /** Counts the changes heard of, so that a read which one has overtaken is done again. */
+  #changes = 0;
 
-  constructor(configured: Record<string, CoverageSettings>, private readonly parts: CoverageParts) {
+  constructor(
+    configured: Record<string, CoverageSettings>,
+    private readonly parts: CoveragesParts,
+  ) {
     for (const [id, settings] of Object.entries(configured)) {
-      this.#all.set(id, new Coverage(id, settings, parts));
+      this.#loaded.set(id, new Coverage(id, settings, parts));
     }
+    parts.watcher.watch(keys.changes("coverages"), async () => {
+      this.#changes++;
+      await Promise.all([...this.#versions.keys()].map((id) => this.#load(id)));
+    });
   }
 
+  /** A coverage that this instance has at hand. It is current only while the watcher is. */
   get(id: string): Coverage | undefined {
-    return this.#all.get(id);
+    return this.#loaded.get(id);
   }
 
+  /** Looks in KV too, so a coverage is found as soon as any instance has made it. */
+  async find(id: string): Promise<Coverage | undefined> {
+    if (this.#versions.has(id)) await this.parts.watcher.catchUp();
+    if (!this.#loaded.has(id) && idSchema.safeParse(id).success) await this.#load(id);
+    return this.#loaded.get(id);
+  }
+
+  /** Those at hand, which are all that can have anything in memory or under way. */
   list(): Coverage[] {
-    return [...this.#all.values()];
+    return [...this.#loaded.values()];
   }
 
-  /** Refuses an id that is not served here, and has never had a tile in the store. */
-  async requireKnown(id: string): Promise<void> {
-    if (this.get(id)) return;
-    const valid = idSchema.safeParse(id).success;
-    if (!valid || !(await this.parts.store.get(keys.usage(id, "tiles"))).value) {
-      throw noSuchCoverage(id);
+  /** All that there are or, while KV fails, those at hand. */
+  async findAll(): Promise<Coverage[]> {
+    const { stored, watcher, log } = this.parts;
+    try {
+      await watcher.catchUp();
+      await Promise.all((await stored.ids()).map((id) => this.find(id)));
+    } catch (error) {
+      log.warn("Cannot list the stored coverages", { error });
     }
+    return this.list();
+  }
+
+  /** Refuses an id that is not served, and has never had a tile in the store. */
+  async requireKnown(id: string): Promise<void> {
+    if (await this.find(id)) return;
+    const used = idSchema.safeParse(id).success &&
+      (await this.parts.store.get(keys.usage(id, "tiles"))).value;
+    if (!used) throw noSuchCoverage(id);
   }
 
   /** Looks for the upstreams that are back. One that hangs is not waited for. */
@@ -43,9 +88,26 @@ export class Coverages {
   async close(): Promise<void> {
     await Promise.allSettled(this.list().map((coverage) => coverage.close()));
   }
+
+  async #load(id: string): Promise<void> {
+    const changes = this.#changes;
+    const found = await this.parts.stored.read(id);
+    if (changes !== this.#changes) return await this.#load(id);
+    if (found?.version === this.#versions.get(id)) return;
+
+    this.#loaded.get(id)?.close().catch(() => {});
+    this.#loaded.delete(id);
+    this.#versions.delete(id);
+    if (!found) return;
+    this.#loaded.set(
+      id,
+      new Coverage(id, found.settings, { ...this.parts, fetch: this.parts.guardedFetch }),
+    );
+    this.#versions.set(id, found.version);
+  }
 }
 
 /** The same for a coverage that does not exist and for one that the caller may not see. */
 export function noSuchCoverage(id: string): Refusal {
-  return new Refusal(404, `There is no coverage ${JSON.stringify(id.slice(0, 80))}.`);
+  return Refusal.notFound("coverage", id);
 }

@@ -1,8 +1,7 @@
 import type { Clock } from "../base/clock.ts";
 import type { Log } from "../base/log.ts";
-import { chunksOf, deleteChunks, discardBody, stageBody } from "../store/chunks.ts";
 import { keys } from "../store/keys.ts";
-import { packRecord, readRecord } from "../store/record.ts";
+import { readRecord, replaceRecord } from "../store/record.ts";
 import type { Store } from "../store/store.ts";
 import type { TileFormat } from "./format.ts";
 import type { CoverageSettings } from "./settings.ts";
@@ -85,20 +84,10 @@ export class Description {
   async #save(): Promise<void> {
     const { store, clock } = this.parts;
     const bytes = new TextEncoder().encode(JSON.stringify(this.#known));
-    const [old, staged] = await Promise.all([
-      readRecord<Saved>(store, this.#key),
-      stageBody(store, clock, bytes),
-    ]);
-    const written = await store.commit((operation) => {
-      operation.check(old.check).set(
-        this.#key,
-        packRecord<Saved>({ edition: this.edition }, staged.body),
-      );
-      staged.attach(operation);
-      if (old.record) deleteChunks(operation, chunksOf(old.record.body));
+    await replaceRecord<Saved>(store, clock, this.#key, {
+      fields: { edition: this.edition },
+      bytes,
     });
-    // Another instance has just saved what it knows, which is as good.
-    if (!written) await discardBody(store, staged);
   }
 
   #merge(): void {

@@ -1,3 +1,5 @@
+import type { Cause, Draft } from "../events/event.ts";
+import type { Events } from "../events/events.ts";
 import { boundsSchema, type Region, regionHolds, zoomRangeSchema } from "../geo/region.ts";
 import { MAX_ZOOM, rangesOf, type TileAddress, WORLD } from "../geo/web_mercator.ts";
 import { fields } from "../schema/check.ts";
@@ -39,6 +41,7 @@ export class Purges {
     private readonly store: Store,
     private readonly tiles: TileStore,
     private readonly watcher: Watcher,
+    private readonly events: Events,
     forget: (covered: (id: TileId) => boolean) => void,
   ) {
     watcher.watch<Announcements>(keys.purges, ({ value, versionstamp }) => {
@@ -57,17 +60,17 @@ export class Purges {
   }
 
   /** Runs a whole purge, and gives what it deleted. */
-  async run(purge: Purge): Promise<Usage> {
+  async run(purge: Purge, request?: Cause): Promise<Usage> {
     let place: PurgePlace | undefined;
-    do place = await this.advance(purge, place); while (place.next);
+    do place = await this.advance(purge, place, request); while (place.next);
     return { tiles: place.tiles, bytes: place.bytes };
   }
 
   /** Does the next page of a purge. It is complete when the place that comes back has no `next`. */
-  async advance(purge: Purge, place?: PurgePlace): Promise<PurgePlace> {
+  async advance(purge: Purge, place?: PurgePlace, request?: Cause): Promise<PurgePlace> {
     // The first announcement stops tiles that are on their way to KV. The second clears those
     // that an instance read into memory before they were deleted.
-    if (!place) await this.#announce(purge);
+    if (!place) await this.#announce(purge, []);
     const start = place?.next ?? keyAt(purge, { z: 0, x: 0, y: 0 })!;
     const page = await this.tiles.listFrom(purge.coverage, start, KV_LIMITS.checks);
     const doomed = page.filter(({ id }) => covers(purge, id));
@@ -77,17 +80,25 @@ export class Purges {
 
     const last = page[KV_LIMITS.checks - 1]?.id;
     const next = last && (covers(purge, last) ? keyAfter(keys.tile(last)) : keyAt(purge, last));
-    if (!next) await this.#announce(purge);
+    if (!next) {
+      const { coverage, minzoom, maxzoom, bounds: bbox } = purge;
+      const data = { coverage, minzoom, maxzoom, bbox, ...total, request };
+      await this.#announce(purge, [{ type: "cache.purged", subject: coverage, data }]);
+    }
     return { ...total, next };
   }
 
-  async #announce(purge: Purge): Promise<void> {
-    let done: string | undefined;
+  async #announce(purge: Purge, events: Draft[]): Promise<void> {
+    let done: unknown;
     while (!done) {
       const entry = await this.store.get<Announcements>(keys.purges);
       const { count = 0, recent = [] } = entry.value ?? {};
       const value = { count: count + 1, recent: [...recent, purge].slice(-REMEMBERED) };
-      done = await this.store.commit((operation) => operation.check(entry).set(entry.key, value));
+      done = await this.events.commit({
+        checks: [entry],
+        events,
+        write: (operation) => operation.set(entry.key, value),
+      });
     }
     await this.watcher.poll();
   }

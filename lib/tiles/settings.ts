@@ -49,6 +49,7 @@ export const coverageFields = {
   whenMissing: scalar("must be 404 or 204", (text) => {
     return text === "404" || text === "204" ? Number(text) : undefined;
   }).optional(),
+  missingOn: z.array(integer(400, 599)).max(20).default([]),
   headers: z.record(headerName, headerValue).default({}),
   minzoom: integer(0, MAX_ZOOM).optional(),
   maxzoom: integer(0, MAX_ZOOM).optional(),

@@ -44,7 +44,13 @@ export interface Validators {
 
 export interface FetchOptions extends CallOptions, Validators {}
 
-export type FetchResult = Tile | "unchanged" | "missing";
+export type FetchResult = Tile | "unchanged" | Unchanged | "missing";
+
+/** The same as `"unchanged"`, for a source that also gives the copy a new lifetime. */
+export interface Unchanged {
+  unchanged: true;
+  maxAge?: number;
+}
 
 export interface Tile extends Validators {
   /** Plain, or compressed with gzip, zlib or zstd. */

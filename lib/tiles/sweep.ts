@@ -1,4 +1,5 @@
 import type { Clock } from "../base/clock.ts";
+import type { Events } from "../events/events.ts";
 import { keys } from "../store/keys.ts";
 import { Lease } from "../store/lease.ts";
 import { counterValue, KV_LIMITS, type Store } from "../store/store.ts";
@@ -7,9 +8,11 @@ import { type Occupant, plus, type TileStore, type Usage } from "./tile_store.ts
 
 export interface SweepParts {
   store: Store;
+  events: Events;
   tiles: TileStore;
   clock: Clock;
   settings: CacheSettings;
+  onUsage(bytes: number): void;
   onDeleted(occupants: Occupant[]): void;
   onFinished(swept: Usage): void;
 }
@@ -30,6 +33,7 @@ export async function sweep(parts: SweepParts, signal: AbortSignal): Promise<boo
       [keys.usage("", "bytes"), keys.sweeping],
     );
     const bytes = counterValue(used);
+    parts.onUsage(bytes);
     if (bytes <= settings.highMark && !sweeping.value) return undefined;
     return { excess: bytes - settings.lowMark, swept: sweeping.value ?? { bytes: 0, tiles: 0 } };
   }
@@ -46,7 +50,12 @@ export async function sweep(parts: SweepParts, signal: AbortSignal): Promise<boo
       let { excess } = due;
       const oldest = excess > 0 ? await tiles.listOldest(KV_LIMITS.checks) : [];
       if (oldest.length === 0) {
-        const ended = await lease.commit((operation) => operation.delete(keys.sweeping));
+        const entry = await store.get(keys.sweeping);
+        const ended = !!entry.value && !!await parts.events.commit({
+          checks: [entry],
+          events: [{ type: "cache.swept", data: { ...due.swept } }],
+          write: (operation) => operation.delete(entry.key),
+        });
         if (ended) parts.onFinished(due.swept);
         return ended;
       }

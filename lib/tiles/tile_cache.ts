@@ -1,8 +1,9 @@
 import { BoundedMap } from "../base/bounded_map.ts";
 import type { Clock } from "../base/clock.ts";
 import type { Log } from "../base/log.ts";
+import type { Events } from "../events/events.ts";
 import type { TileAddress } from "../geo/web_mercator.ts";
-import type { Background } from "../jobs/background.ts";
+import type { Background } from "../base/background.ts";
 import type { TileId } from "../store/keys.ts";
 import type { Store } from "../store/store.ts";
 import type { Watcher } from "../store/watcher.ts";
@@ -27,6 +28,7 @@ export interface TileCacheParts {
   store: Store;
   watcher: Watcher;
   background: Background;
+  events: Events;
   clock: Clock;
   log: Log;
 }
@@ -35,6 +37,8 @@ export interface TileCacheParts {
 interface Flight {
   name: string;
   id: TileId;
+  /** For each caller, whether it is still waiting. */
+  callers: (() => boolean)[];
   result?: Promise<TileResult>;
 }
 
@@ -61,11 +65,11 @@ export class TileCache {
   #storeFailedAt = -Infinity;
 
   constructor(private readonly parts: TileCacheParts) {
-    const { settings, store, watcher, background, clock, log } = parts;
+    const { settings, store, events, watcher, background, clock, log } = parts;
     this.#clock = clock;
     const tiles = this.tiles = new TileStore(store, clock);
     this.memory = new MemoryTier(settings.memory);
-    this.purges = new Purges(store, tiles, watcher, (covered) => this.#forget(covered));
+    this.purges = new Purges(store, tiles, watcher, events, (covered) => this.#forget(covered));
     this.writes = new WriteQueue({
       store,
       tiles,
@@ -77,9 +81,11 @@ export class TileCache {
     background.add("sweep", SWEEP_INTERVAL_MS, async (signal) => {
       const unfinished = await sweep({
         store,
+        events,
         tiles,
         clock,
         settings,
+        onUsage: (bytes) => this.writes.yielding = bytes > settings.highMark,
         onDeleted: (deleted) => deleted.forEach(({ id }) => this.memory.delete(nameOf(id))),
         onFinished: (swept) => log.info("The cache is swept", { ...swept }),
       }, signal);
@@ -94,17 +100,23 @@ export class TileCache {
 
   /** The tile of a loan, if that may be served now without waiting. Anything else needs `get`. */
   redeem(coverage: Coverage, loan: Loan, now: number): CachedTile | undefined {
-    if (!this.parts.watcher.isCurrent(now) || !coverage.isPrepared(now)) return undefined;
+    if (coverage.closed || !this.parts.watcher.isCurrent(now) || !coverage.isPrepared(now)) {
+      return undefined;
+    }
     return loan.tile && freshFor(coverage, loan.tile, now) > 0 ? loan.tile : undefined;
   }
 
   /** Never throws because the upstream or KV is failing. */
-  async get(coverage: Coverage, address: TileAddress): Promise<TileResult> {
+  async get(
+    coverage: Coverage,
+    address: TileAddress,
+    isWanted: () => boolean = () => true,
+  ): Promise<TileResult> {
     const now = this.#clock.now();
     if (!this.parts.watcher.isCurrent(now)) await this.parts.watcher.catchUp();
     if (!coverage.isPrepared(now)) await coverage.prepare();
     const result: TileResult = coverage.holds(address)
-      ? await this.#join(coverage, address)
+      ? await this.#join(coverage, address, isWanted)
       : { outcome: "missing", why: "outside", until: now + missingFor(coverage) };
     coverage.counts[result.outcome]++;
     return result;
@@ -121,12 +133,17 @@ export class TileCache {
     return coverage.info;
   }
 
-  #join(coverage: Coverage, { z, x, y }: TileAddress): Promise<TileResult> {
+  #join(
+    coverage: Coverage,
+    { z, x, y }: TileAddress,
+    isWanted: () => boolean,
+  ): Promise<TileResult> {
     const id = { coverage: coverage.id, edition: coverage.edition, z, x, y };
     const name = nameOf(id);
     const running = this.#flights.get(name);
+    running?.callers.push(isWanted);
     if (running) return running.result!;
-    const flight: Flight = { name, id };
+    const flight: Flight = { name, id, callers: [isWanted] };
     this.#flights.set(name, flight);
     return flight.result = this.#readThrough(coverage, flight).finally(() => {
       if (this.#isCurrent(flight)) this.#flights.delete(name);
@@ -159,7 +176,11 @@ export class TileCache {
     // What a replaced source said of a tile means nothing to the new one.
     const validators = cached &&
       (cached.revision === coverage.info.revision ? cached.validators : {});
-    const fetched = await coverage.fetch(id, validators);
+    const fetched = await coverage.fetch(
+      id,
+      validators,
+      () => flight.callers.some((isWanted) => isWanted()),
+    );
     if (fetched instanceof Unavailable) {
       if (cached) return { outcome: "offline", tile: cached };
       return { outcome: "unavailable", retryAt: fetched.retryAt };
@@ -229,7 +250,9 @@ function refreshed(
   revision: string | undefined,
   now: number,
 ): CachedTile {
-  if (fetched === "unchanged") return { ...cached!, storedAt: now, revision };
+  if ("unchanged" in fetched) {
+    return { ...cached!, storedAt: now, revision, maxAge: fetched.maxAge ?? cached!.maxAge };
+  }
   const { tile, content: { body, format, hash } } = fetched;
   const short = (text?: string) => text && text.length <= MAX_VALIDATOR_LENGTH ? text : undefined;
   // Last-Modified counts whole seconds, and must differ when the content does.

@@ -46,9 +46,6 @@ export interface Usage {
   tiles: number;
 }
 
-/** Deleted chunks in one commit. With the other keys, this stays within KV's limit on key bytes. */
-export const MAX_CHUNK_DELETIONS = 400;
-
 /**
  * Tiles in KV. A tile, its entry in the age index, its chunks and the counters change in one
  * commit that checks what it replaces, so the counters hold through races and crashes.
@@ -123,7 +120,7 @@ export class TileStore {
       const batch: Occupant[] = [];
       for (let chunks = 0; next < occupants.length && batch.length < KV_LIMITS.checks; next++) {
         chunks += occupants[next]!.chunks?.count ?? 0;
-        if (chunks > MAX_CHUNK_DELETIONS) break;
+        if (chunks > KV_LIMITS.chunkDeletions) break;
         batch.push(occupants[next]!);
       }
       const done = await this.store.commit((operation) => {

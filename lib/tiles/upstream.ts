@@ -15,7 +15,8 @@ export interface UpstreamOptions {
   startingTiles(): TileAddress[];
   /** Told of each failure; `offline` says whether the whole upstream is now held to be down. */
   onFailure(error: UpstreamError, offline: boolean): void;
-  onRecovery(): void;
+  /** Told of the first tile that is answered, and of the end of each outage. */
+  onOnline(recovered: boolean): void;
 }
 
 /** The upstream was not asked, or did not answer. It is not asked for this again before `retryAt`. */
@@ -25,9 +26,22 @@ export class Unavailable {
 
 interface Outage {
   retryAt: number;
+  /**
+   * A bucket answers 403 for each tile that it lacks. Until some tile has worked, a refused key
+   * cannot be told from that, so such an outage is reported but holds back no request.
+   */
+  isDoubtful: boolean;
+}
+
+export interface Asker {
+  /** With an old tile to fall back on, a caller waits for no trial, and not long for its turn. */
+  hasFallback?: boolean;
+  /** Asked when its turn comes. A map that is panned abandons most of what it asked for. */
+  isWanted?(): boolean;
 }
 
 const MAX_WAITING = 4096;
+const FALLBACK_PATIENCE_MS = 1000;
 const MAX_FAILED_TILES = 10_000;
 const MAX_RETRY_AFTER_MS = 86_400_000;
 /** Failures in a row after which the upstream is tested, however lately it passed. */
@@ -50,6 +64,8 @@ export class Upstream {
   #failuresInARow = 0;
   /** The last two tiles that were answered. */
   #witnesses: TileAddress[] = [];
+  /** The last tile that an outage held back, which is a better guess than one of our own. */
+  #heldBack?: TileAddress;
   readonly #failedTiles = new BoundedMap<string, number>(MAX_FAILED_TILES);
   readonly #slots: Semaphore;
 
@@ -64,55 +80,74 @@ export class Upstream {
   /**
    * Runs `work` unless it is known to fail. Never throws.
    * @param address The tile that it fetches. Without one, its failure is that of the whole source.
-   * @param patient Whether to wait for a trial under way. A caller with an old tile need not.
    */
   async ask<T>(
     address: TileAddress | undefined,
     work: () => Promise<T>,
-    patient = true,
+    asker: Asker = {},
   ): Promise<T | Unavailable> {
     const now = this.options.clock.now();
     const tileRetryAt = (address && this.#failedTiles.get(nameOf(address))) ?? 0;
-    const retryAt = Math.max(tileRetryAt, this.#outage?.retryAt ?? 0);
-    if (now < retryAt) return new Unavailable(retryAt);
+    if (now < tileRetryAt) {
+      return new Unavailable(Math.max(tileRetryAt, this.#blocking?.retryAt ?? 0));
+    }
     if (this.#slots.waiting >= MAX_WAITING) return new Unavailable(now + 1000);
 
-    if (this.#outage && !this.#trial) {
-      return await (this.#trial = this.#attempt(address, work).finally(() =>
-        this.#trial = undefined
-      ));
+    if (this.#blocking && now >= this.#blocking.retryAt) {
+      if (!this.#trial) {
+        return await (this.#trial = this.#attempt(address, work, asker).finally(() =>
+          this.#trial = undefined
+        ));
+      }
+      if (!asker.hasFallback) await this.#trial;
     }
-    if (this.#outage && patient) await this.#trial;
-    return this.#outage
-      ? new Unavailable(this.#outage.retryAt)
-      : await this.#attempt(address, work);
+    if (!this.#blocking) return await this.#attempt(address, work, asker);
+    this.#heldBack = address ?? this.#heldBack;
+    return new Unavailable(this.#blocking.retryAt);
   }
 
   /** Looks whether an upstream that is down is back, once its time is up. */
   async probe(): Promise<void> {
-    if (!this.#outage) return;
+    const outage = this.#outage;
+    if (!outage || this.options.clock.now() < outage.retryAt) return;
+    if (outage.isDoubtful) outage.retryAt = this.options.clock.now() + this.options.retryAfter;
     const witness = this.#witness() ?? { z: 0, x: 0, y: 0 };
     this.#failedTiles.delete(nameOf(witness));
-    await this.ask(witness, () => this.options.test(witness), false);
+    await this.ask(witness, () => this.options.test(witness), { hasFallback: true });
     await this.#testing;
+  }
+
+  get #blocking(): Outage | undefined {
+    return this.#outage?.isDoubtful ? undefined : this.#outage;
   }
 
   async #attempt<T>(
     address: TileAddress | undefined,
     work: () => Promise<T>,
+    asker: Asker,
   ): Promise<T | Unavailable> {
-    const outage = this.#outage;
-    const result = await this.#slots.run(async () => {
-      // The upstream may have gone down while this waited for a slot.
-      if (this.#outage && this.#outage !== outage) return new Unavailable(this.#outage.retryAt);
-      return await this.#record(address, work);
-    });
+    const outage = this.#blocking;
+    const { clock, retryAfter } = this.options;
+    if (
+      !await this.#slots.acquire({ patience: asker.hasFallback ? FALLBACK_PATIENCE_MS : Infinity })
+    ) {
+      return new Unavailable(clock.now());
+    }
+    // The upstream may have gone down, or the callers away, while this waited.
+    const isMoot = (this.#blocking && this.#blocking !== outage) || asker.isWanted?.() === false;
+    const result = isMoot
+      ? new Unavailable(this.#blocking?.retryAt ?? clock.now())
+      : await this.#record(address, work);
+    const doubting = result instanceof UpstreamError && address && this.#blocking === outage &&
+      this.#doubt(address, result);
+    // Released only now, so that the test which a failure calls for is first in the queue.
+    this.#slots.release();
     if (!(result instanceof UpstreamError)) return result;
 
-    const retryAt = this.options.clock.now() + this.options.retryAfter;
-    if (address && !this.#outage) this.#failedTiles.set(nameOf(address), retryAt);
-    if (address && this.#outage === outage) await this.#doubt(address, result);
-    return new Unavailable(this.#outage?.retryAt ?? retryAt);
+    const retryAt = clock.now() + retryAfter;
+    if (address && !this.#blocking) this.#failedTiles.set(nameOf(address), retryAt);
+    await doubting;
+    return new Unavailable(this.#blocking?.retryAt ?? retryAt);
   }
 
   /** @param decisive Whether a failure, whatever its reason, means an outage. */
@@ -126,11 +161,12 @@ export class Upstream {
       const result = await work();
       this.counts.answered++;
       this.#failuresInARow = 0;
+      if (address && this.#witnesses.length === 0 && this.online) this.options.onOnline(false);
       if (address && !isSame(address, this.#witnesses[0])) {
         this.#witnesses = [address, ...this.#witnesses.slice(0, 1)];
       }
       // An answer to a request from before the outage says nothing of it.
-      if (outage && outage === this.#outage) this.#recover();
+      if (this.#outage && (outage === this.#outage || this.#outage.isDoubtful)) this.#recover();
       return result;
     } catch (thrown) {
       const error = thrown instanceof UpstreamError
@@ -140,47 +176,54 @@ export class Upstream {
       this.#failuresInARow++;
       this.lastFailure = { error, at: this.options.clock.now() };
       const total = decisive || error.reason === "unreachable" || error.reason === "throttled";
-      if (total) this.#goOffline(error);
-      else this.options.onFailure(error, false);
+      if (total) {
+        this.#goOffline(
+          error,
+          !!address && error.reason === "refused" && this.#witnesses.length === 0,
+        );
+      } else this.options.onFailure(error, false);
       return error;
     }
   }
 
   async #doubt(failed: TileAddress, error: UpstreamError): Promise<void> {
     const { clock, retryAfter, test } = this.options;
-    const due = this.#outage || this.#failuresInARow >= SUSPICIOUS_RUN ||
+    const outage = this.#outage;
+    if (outage?.isDoubtful && error.reason === "refused") return;
+    const due = outage || this.#failuresInARow >= SUSPICIOUS_RUN ||
       Math.abs(clock.now() - this.#testedAt) >= retryAfter;
     if (due && !this.#testing) {
       const witness = this.#witness(failed);
-      if (!witness) return this.#goOffline(error);
+      if (!witness) return this.#goOffline(error, false);
       this.#testedAt = clock.now();
-      const outage = this.#outage;
-      this.#testing = this.#slots.run(async () => {
+      this.#testing = this.#slots.acquire({ urgent: true }).then(async () => {
         if (this.#outage === outage) await this.#record(witness, () => test(witness), true);
-      }).finally(() => this.#testing = undefined);
+        this.#slots.release();
+        this.#testing = undefined;
+      });
       // The trial is over, and nobody else should start one before the verdict.
-      if (outage) outage.retryAt = clock.now() + retryAfter;
+      if (outage) outage.retryAt = Math.max(outage.retryAt, clock.now() + retryAfter);
     }
     if (this.#testing) await within(VERDICT_PATIENCE_MS, this.#testing);
   }
 
   #witness(except?: TileAddress): TileAddress | undefined {
-    return [...this.#witnesses, ...this.options.startingTiles()]
-      .find((address) => !isSame(address, except));
+    return [...this.#witnesses, this.#heldBack, ...this.options.startingTiles()]
+      .find((address) => address && !isSame(address, except));
   }
 
-  #goOffline(error: UpstreamError): void {
+  #goOffline(error: UpstreamError, isDoubtful: boolean): void {
     const wait = Math.min(error.retryAfter ?? this.options.retryAfter, MAX_RETRY_AFTER_MS);
     const retryAt = Math.max(this.options.clock.now() + wait, this.#outage?.retryAt ?? 0);
     const wasOnline = this.online;
-    this.#outage = { retryAt };
+    this.#outage = { retryAt, isDoubtful };
     if (wasOnline) this.options.onFailure(error, true);
   }
 
   #recover(): void {
-    this.#outage = undefined;
+    this.#outage = this.#heldBack = undefined;
     this.#failedTiles.clear();
-    this.options.onRecovery();
+    this.options.onOnline(true);
   }
 }
 

@@ -82,7 +82,9 @@ export async function fetchTileUrl(
   });
   if (reply.status !== 200) {
     await reply.discard();
-    return reply.status === 304 ? "unchanged" : "missing";
+    return reply.status === 304
+      ? { unchanged: true, maxAge: freshnessOf(reply.headers) }
+      : "missing";
   }
   return {
     body: await reply.bytes(),

@@ -4,13 +4,7 @@ import { freeBytes } from "../io/read_bytes.ts";
 import { discardBody, type StagedBody } from "../store/chunks.ts";
 import type { TileId } from "../store/keys.ts";
 import { KV_LIMITS, type Store } from "../store/store.ts";
-import {
-  type CachedTile,
-  copyOf,
-  MAX_CHUNK_DELETIONS,
-  type Occupant,
-  type TileStore,
-} from "./tile_store.ts";
+import { type CachedTile, copyOf, type Occupant, type TileStore } from "./tile_store.ts";
 
 interface Pending {
   name: string;
@@ -41,6 +35,7 @@ const OVERHEAD_BYTES = 2048;
 /** A tile may need two checks, and the guard takes one. */
 const MAX_BATCH = Math.floor((KV_LIMITS.checks - 1) / 2);
 const LINGER_MS = 25;
+const YIELD_MS = 100;
 const MAX_CONFLICTS = 8;
 const ROOM_PATIENCE_MS = 1000;
 
@@ -49,6 +44,8 @@ export class WriteQueue {
   /** False from a failed commit until the next good one. */
   healthy = true;
   dropped = 0;
+  /** Set while the store is over its quota. Commits are then spaced out, so that the sweep gains. */
+  yielding = false;
   readonly #pending = new Map<string, Pending>();
   #bytes = 0;
   #running?: Promise<void>;
@@ -115,6 +112,7 @@ export class WriteQueue {
   async #run(): Promise<void> {
     do {
       if (this.#bytes < KV_LIMITS.commitBytes && this.#hurried === 0) await this.#linger();
+      if (this.yielding) await new Promise((resolve) => setTimeout(resolve, YIELD_MS));
       const guard = this.parts.guard();
       const batch = this.#nextBatch();
       try {
@@ -159,7 +157,7 @@ export class WriteQueue {
     let chunks = 0;
     const writing = batch.filter((pending) =>
       this.#isQueued(pending) &&
-      (chunks += pending.replaces?.chunks?.count ?? 0) <= MAX_CHUNK_DELETIONS
+      (chunks += pending.replaces?.chunks?.count ?? 0) <= KV_LIMITS.chunkDeletions
     );
     const writes = [];
     for (const pending of writing) {

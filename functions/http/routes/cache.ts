@@ -1,15 +1,22 @@
-import type { App } from "../../../lib/app.ts";
-import { check } from "../../../lib/schema/check.ts";
+import { z } from "zod";
+import { requireRight } from "../../../lib/access/access.ts";
 import { areaSchema } from "../../../lib/tiles/purge.ts";
-import { requireScope, type Routes } from "../context.ts";
+import type { Api } from "../api.ts";
 
-export function cacheRoutes(routes: Routes, app: App): void {
-  routes.delete("/api/cache/:coverage", async (context) => {
-    requireScope(app, context, "write");
-    const { token: _, ...query } = context.req.query();
-    const region = check(areaSchema, query);
-    const coverage = context.req.param("coverage");
-    await app.coverages.requireKnown(coverage);
-    return context.json(await app.cache.purges.run({ coverage, ...region }));
+export function cacheRoutes(api: Api): void {
+  const { coverages, cache } = api.app;
+
+  api.add({
+    method: "DELETE",
+    path: "/api/cache/{coverage}",
+    summary: "Drops a coverage's cached tiles, and answers when they are gone.",
+    scope: "write",
+    byCoverage: true,
+    query: areaSchema,
+    replies: { 200: z.object({ tiles: z.int(), bytes: z.int() }) },
+  }, async ({ context, caller, id, query, request }) => {
+    requireRight(caller, "write", id);
+    await coverages.requireKnown(id);
+    return context.json(await cache.purges.run({ coverage: id, ...query }, request));
   });
 }

@@ -1,18 +1,24 @@
 import { maySee } from "../../../lib/access/access.ts";
-import type { App } from "../../../lib/app.ts";
+
 import { VERSION } from "../../../lib/base/version.ts";
 import type { Coverage } from "../../../lib/tiles/coverage.ts";
-import type { Routes } from "../context.ts";
+import type { Api } from "../api.ts";
 
 /** Labels and a value. Label values are ids and words of ours, which need no escaping. */
 type Sample = [labels: Record<string, string>, value: number];
 
 /** Prometheus' text format. A stranger's scrape leaves out the private coverages. */
-export function metricsRoutes(routes: Routes, app: App): void {
-  routes.get("/metrics", async (context) => {
+export function metricsRoutes(api: Api): void {
+  const { app } = api;
+  api.add({
+    method: "GET",
+    path: "/metrics",
+    summary: "This instance's metrics, for Prometheus.",
+    replies: { 200: "text/plain" },
+  }, async ({ context, caller }) => {
     const { cache, store, config } = app;
-    const coverages = app.coverages.list().filter(({ settings }) =>
-      maySee(context.var.caller, settings.access)
+    const coverages = app.coverages.list().filter(({ id, settings }) =>
+      maySee(caller, settings.access, id)
     );
     const usage = await cache.tiles.usage().catch(() => undefined);
     const one = (value: number | undefined): Sample[] => value === undefined ? [] : [[{}, value]];
@@ -44,6 +50,11 @@ export function metricsRoutes(routes: Routes, app: App): void {
         "cache_dropped_writes_total",
         "Tiles that were not written to KV.",
         one(cache.writes.dropped),
+      ],
+      [
+        "webhook_attempts_total",
+        "Requests to consumers.",
+        Object.entries(app.webhooks.counts).map(([outcome, count]) => [{ outcome }, count]),
       ],
       ["kv_reads_total", "Reading calls to KV.", one(store.counts.reads)],
       ["kv_commits_total", "Commits to KV.", one(store.counts.commits)],

@@ -1,43 +1,106 @@
+import { z } from "zod";
+import { maySee } from "../../../lib/access/access.ts";
 import type { App } from "../../../lib/app.ts";
 import { VERSION } from "../../../lib/base/version.ts";
+import { EVENT_TYPES, RESOURCE_KINDS } from "../../../lib/events/event.ts";
 import type { Coverage } from "../../../lib/tiles/coverage.ts";
 import { CONTENT_TYPES } from "../../../lib/tiles/format.ts";
-import { requireScope, type Routes } from "../context.ts";
+import type { Api } from "../api.ts";
+import { toOpenApi } from "../openapi.ts";
 
-export function statusRoutes(routes: Routes, app: App): void {
-  routes.get("/health", (context) => context.json({ status: "ok" }));
+const number = z.number().nullable();
+const usage = { bytes: number, tiles: number };
+const names = z.array(z.string());
 
-  routes.get("/api/status", async (context) => {
-    requireScope(app, context, "read");
+const statusSchema = z.object({
+  cache: z.object({ ...usage, lowMark: number, highMark: number, storing: z.boolean() }),
+  coverages: z.record(
+    z.string(),
+    z.object({
+      online: z.boolean(),
+      ...usage,
+      lastFailure: z.object({
+        reason: z.string(),
+        status: z.int().optional(),
+        message: z.string(),
+        time: z.string(),
+      }).optional(),
+    }),
+  ),
+});
+
+export function statusRoutes(api: Api): void {
+  const { app } = api;
+
+  api.add({
+    method: "GET",
+    path: "/health",
+    summary: "Whether the process answers.",
+    replies: { 200: z.object({ status: z.literal("ok") }) },
+  }, ({ context }) => context.json({ status: "ok" }));
+
+  api.add({
+    method: "GET",
+    path: "/api/status",
+    summary: "The cache and the upstreams.",
+    scope: "read",
+    byCoverage: true,
+    replies: { 200: statusSchema },
+  }, async ({ context, caller }) => {
     const { highMark, lowMark } = app.config.cache;
     await app.cache.writes.flush();
     // The state of the upstreams is wanted most when KV fails too.
     const usageOf = (id?: string) =>
       app.cache.tiles.usage(id).catch(() => ({ bytes: null, tiles: null }));
-    const coverages = await Promise.all(
-      app.coverages.list().map(async (coverage) => {
-        return [coverage.id, { ...healthOf(app, coverage), ...await usageOf(coverage.id) }];
-      }),
+    const visible = (await app.coverages.findAll()).filter(({ id, settings }) =>
+      maySee(caller, settings.access, id)
     );
+    const coverages = await Promise.all(visible.map(async (coverage) => {
+      return [coverage.id, { ...healthOf(app, coverage), ...await usageOf(coverage.id) }];
+    }));
     return context.json({
       cache: { ...await usageOf(), lowMark, highMark, storing: app.cache.writes.healthy },
       coverages: Object.fromEntries(coverages),
     });
   });
 
-  routes.get("/api/capabilities", (context) => {
-    requireScope(app, context, "read");
-    return context.json({
+  api.add({
+    method: "GET",
+    path: "/api/capabilities",
+    summary: "What this release can do.",
+    scope: "read",
+    byCoverage: true,
+    replies: {
+      200: z.object({
+        version: z.string(),
+        operations: names,
+        grids: names,
+        formats: names,
+        kinds: names,
+        eventTypes: names,
+        queryableProperties: z.array(z.unknown()),
+      }),
+    },
+  }, ({ context }) =>
+    context.json({
       version: VERSION,
-      operations: routes.routes.map(({ method, path }) => {
-        return `${method} ${
-          path.replace(":file{[^/]+\\.json}", ":coverage.json").replace(/:(\w+)/g, "{$1}")
-        }`;
-      }).concat("GET /tiles/{coverage}/{z}/{x}/{y}").sort(),
+      operations: api.operations.map(({ method, path }) => `${method} ${path}`).sort(),
       grids: ["WebMercatorQuad"],
       formats: Object.keys(CONTENT_TYPES).filter((format) => format !== "bin"),
+      kinds: RESOURCE_KINDS,
+      eventTypes: EVENT_TYPES,
       queryableProperties: [],
-    });
+    }));
+
+  let document: Record<string, unknown> | undefined;
+  api.add({
+    method: "GET",
+    path: "/openapi.json",
+    summary: "This document.",
+    replies: { 200: z.looseObject({ openapi: z.string() }) },
+  }, ({ context }) => {
+    document ??= toOpenApi(api.operations);
+    return context.json({ ...document, servers: [{ url: api.baseUrl(context) }] });
   });
 }
 

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { once } from "node:events";
 import { connect } from "node:net";
 import { startApp } from "../../support/app.ts";
+import { until } from "../../support/client.ts";
 import { png, sha256 } from "../../support/tiles.ts";
 import { startUpstream } from "../../support/upstream.ts";
 
@@ -94,4 +96,17 @@ Deno.test("only GET takes the shortcut", async () => {
     const [reply] = await exchange(app, get("0/0/0").replace("GET", method) + get("0/0/0", CLOSE));
     assert.match(reply.head, /^HTTP\/1.1 405/);
   }
+});
+
+Deno.test("closing ends a connection that has had only hits, or nothing, with no wait for it", async () => {
+  await using upstream = await startUpstream();
+  await using app = await startApp({ source: upstream.template });
+  await app.tile(0, 0, 0);
+  const sockets = [0, 1].map(() => connect(Number(new URL(app.url).port), "127.0.0.1").resume());
+  sockets[1].write(get("0/0/0"));
+  await once(sockets[1], "data");
+  const closing = app.close();
+  // Well inside the ten seconds after which they would be cut anyway.
+  await until(() => sockets.every(({ destroyed }) => destroyed), 5000);
+  await closing;
 });

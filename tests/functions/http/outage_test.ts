@@ -206,3 +206,81 @@ Deno.test("keeps to the bound on concurrent requests", async () => {
   assert.ok((await Promise.all(replies)).every(({ status }) => status === 200));
   assert.equal(upstream.mostAtOnce, 3);
 });
+
+Deno.test("a hanging upstream is found out without its whole queue timing out", async () => {
+  await using upstream = await startUpstream(() => "handled");
+  await using app = await startApp({ source: upstream.template, timeout: "100ms", concurrency: 2 });
+  await Promise.all(Array.from({ length: 60 }, (_, x) => app.tile(6, x, 0)));
+  assert.equal((await app.status()).coverages.main.online, false);
+  assert.ok(upstream.requests.length <= 6, `${upstream.requests.length} requests`);
+});
+
+Deno.test("an expired tile does not wait behind a queue that does not move", async () => {
+  await using upstream = await startUpstream(({ path }) =>
+    path === "/1/1/1.png" ? "handled" : undefined
+  );
+  await using app = await startApp({ source: upstream.template, timeout: "1h", concurrency: 1 });
+  await app.tile(0, 0, 0);
+  const stuck = app.tile(1, 1, 1);
+  await until(() => upstream.count("/1/1/1.png"));
+  app.clock.advance("2h");
+  assert.deepEqual((await app.tile(0, 0, 0)).bytes, png("/0/0/0.png"));
+  await upstream.unplug();
+  await stuck;
+});
+
+testBothDoors("does not fetch queued tiles whose clients have left", async (start) => {
+  const gate = Promise.withResolvers();
+  await using upstream = await startUpstream(() => gate.promise);
+  await using app = await start({ source: upstream.template, concurrency: 1 });
+  const first = app.tile(0, 0, 0);
+  await until(() => upstream.requests.length === 1);
+  const leaving = new AbortController();
+  const gone = Array.from(
+    { length: 20 },
+    (_, x) => app.get(`/tiles/main/6/${x}/0`, { signal: leaving.signal }),
+  );
+  const staying = app.tile(6, 3, 0);
+  await app.status();
+  leaving.abort();
+  await Promise.allSettled(gone);
+  await app.status();
+  gate.resolve();
+  assert.deepEqual([(await first).status, (await staying).status], [200, 200]);
+  await app.tile(1, 0, 0);
+  assert.deepEqual(upstream.requests.map(({ path }) => path), [
+    "/0/0/0.png",
+    "/6/3/0.png",
+    "/1/0/0.png",
+  ]);
+});
+
+Deno.test("serves a bucket that answers 403 for the tiles that it lacks", async () => {
+  await using upstream = await startUpstream(({ path }) =>
+    path.startsWith("/10/5/") ? undefined : { status: 403 }
+  );
+  await using app = await startApp({ source: upstream.template });
+  for (const y of [0, 1, 2, 3]) await app.tile(10, 0, y);
+  const { online, lastFailure } = (await app.status()).coverages.main;
+  assert.deepEqual([online, lastFailure.reason], [false, "refused"]);
+  assert.equal((await app.tile(10, 5, 0)).status, 200);
+  for (const y of [4, 5, 6, 7]) await app.tile(10, 0, y);
+  assert.equal((await app.status()).coverages.main.online, true);
+
+  await using told = await startApp({ source: upstream.template, missingOn: [403] });
+  assert.equal((await told.tile(10, 0, 0)).cacheStatus, "tileport; fwd=uri-miss; detail=missing");
+  assert.equal((await told.status()).coverages.main.lastFailure, undefined);
+});
+
+Deno.test("probes with a tile that was asked for, where its own guesses always fail", async () => {
+  await using upstream = await startUpstream(({ path }) =>
+    path.startsWith("/10/5/") ? undefined : { status: 500 }
+  );
+  await using app = await startApp({ source: upstream.template });
+  await app.tile(10, 0, 0);
+  await until(async () => !(await app.status()).coverages.main.online);
+  assert.equal((await app.tile(10, 5, 0)).status, 404);
+  app.clock.advance("30s");
+  await app.core.background.run("probe");
+  assert.equal((await app.tile(10, 5, 1)).status, 200);
+});

@@ -214,3 +214,13 @@ testBothDoors("refuses an unknown coverage, and what is not a tile of the grid",
   const posted = await app.get("/tiles/main/0/0/0", { method: "POST" });
   assert.deepEqual([posted.status, posted.headers.allow], [405, "GET, HEAD"]);
 });
+
+testBothDoors("takes a new lifetime from the upstream's 304", async (start) => {
+  const headers = { etag: '"a"', "cache-control": "max-age=600", age: "599" };
+  await using upstream = await startUpstream(() => ({ headers }));
+  await using app = await start({ source: upstream.template });
+  assert.equal((await app.tile(0, 0, 0)).headers["cache-control"], "public, max-age=1");
+  upstream.fail(304, { "cache-control": "max-age=900" });
+  app.clock.advance("1s");
+  assert.equal((await app.tile(0, 0, 0)).headers["cache-control"], "public, max-age=900");
+});

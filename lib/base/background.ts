@@ -1,5 +1,5 @@
-import type { Clock } from "../base/clock.ts";
-import type { Log } from "../base/log.ts";
+import type { Clock } from "./clock.ts";
+import type { Log } from "./log.ts";
 
 /** A bounded piece of upkeep that any instance may do. `signal` fires when we are closing. */
 export type Step = (signal: AbortSignal) => Promise<unknown>;
@@ -10,12 +10,14 @@ interface Entry {
   step: Step;
   startedAt: number;
   woken: boolean;
+  hurried?: boolean;
   running?: Promise<void>;
 }
 
 const TICK_MS = 250;
+const RETRY_MS = 1000;
 
-/** Runs each step when it is due, and never twice at once. A step that throws runs again later. */
+/** Runs each step when it is due, and never twice at once. A step that throws soon runs again. */
 export class Background {
   readonly #entries = new Map<string, Entry>();
   readonly #closing = new AbortController();
@@ -31,6 +33,14 @@ export class Background {
   wake(name: string): void {
     const entry = this.#entries.get(name);
     if (entry) entry.woken = true;
+  }
+
+  /** Like `wake`, but where a timer drives the steps it does not wait for the tick. */
+  hurry(name: string): void {
+    const entry = this.#entries.get(name)!;
+    entry.woken = true;
+    entry.hurried = this.#timer !== undefined;
+    if (entry.hurried && !entry.running) this.#start(entry);
   }
 
   /** Starts the steps that are due, and resolves when those have ended. */
@@ -49,9 +59,10 @@ export class Background {
     await this.#start(entry);
   }
 
-  /** Drives the steps from a timer, where the process lives on between requests. */
+  /** Drives the steps from a timer, which does not keep the process alive. */
   start(): void {
     this.#timer ??= setInterval(() => this.tick(), TICK_MS);
+    Deno.unrefTimer(this.#timer);
   }
 
   async stop(): Promise<void> {
@@ -62,11 +73,15 @@ export class Background {
 
   async #start(entry: Entry): Promise<void> {
     if (this.#closing.signal.aborted) return;
-    entry.woken = false;
+    entry.woken = entry.hurried = false;
     entry.startedAt = this.clock.now();
     await (entry.running = entry.step(this.#closing.signal).then(
       () => {},
-      (error) => this.log.warn("A background step failed", { step: entry.name, error }),
+      (error) => {
+        this.log.warn("A background step failed", { step: entry.name, error });
+        entry.startedAt = this.clock.now() - Math.max(0, entry.interval - RETRY_MS);
+      },
     ).finally(() => entry.running = undefined));
+    if (entry.hurried && !entry.running) await this.#start(entry);
   }
 }

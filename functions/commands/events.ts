@@ -1,0 +1,32 @@
+import { follow } from "../../lib/events/follow.ts";
+import { patternsSchema } from "../../lib/events/settings.ts";
+import { check } from "../../lib/schema/check.ts";
+import { commandConfig, connectStore, type Flags, withApp } from "./open_app.ts";
+import { fromArguments } from "./wrong_call.ts";
+
+export interface EventFlags extends Flags {
+  follow?: boolean;
+  after?: string;
+  type?: string;
+}
+
+/** Prints the event log, one JSON object a line. */
+export async function printEvents(
+  { follow: following, after = "0", type, ...flags }: EventFlags,
+): Promise<void> {
+  const patterns = fromArguments(() => check(patternsSchema, type, { origin: "--type" }));
+  await withApp(commandConfig(flags), async (app) => {
+    await connectStore(app);
+    const output = Deno.stdout.writable.getWriter();
+    try {
+      for await (const { items, complete } of follow(app.events, after, patterns)) {
+        const text = items.map((event) => `${JSON.stringify(event)}\n`).join("");
+        if (text) await output.write(new TextEncoder().encode(text));
+        if (complete && !following) break;
+      }
+    } catch (error) {
+      // The reader, such as head, has had enough.
+      if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+    }
+  });
+}

@@ -1,0 +1,62 @@
+import { tokenInputSchema } from "../../lib/access/token_schema.ts";
+import type { Tokens } from "../../lib/access/tokens.ts";
+import { check } from "../../lib/schema/check.ts";
+import { commandConfig, connectStore, type Flags, withApp } from "./open_app.ts";
+import { printTable } from "./table.ts";
+import { fromArguments } from "./wrong_call.ts";
+
+export interface CreateFlags extends Flags {
+  name?: string;
+  scope?: string;
+  coverage?: string[];
+  expires?: string;
+}
+
+function withTokens(flags: Flags, work: (tokens: Tokens) => Promise<void>): Promise<void> {
+  return withApp(commandConfig(flags), async (app) => {
+    await connectStore(app);
+    await work(app.tokens);
+  });
+}
+
+/** Prints the token alone on standard output, so that a script can take it. */
+export async function createToken(
+  { name, scope = "read", coverage, expires, ...flags }: CreateFlags,
+): Promise<void> {
+  const expiry = /^\d{4}-/.test(expires ?? "") ? { expiresAt: expires } : { expiresIn: expires };
+  const given = {
+    name,
+    scopes: scope.split(","),
+    coverages: coverage?.flatMap((ids) => ids.split(",")),
+    ...expiry,
+  };
+  const input = fromArguments(() => check(tokenInputSchema, given));
+  await withTokens(flags, async (tokens) => {
+    const { token, text } = await tokens.create(input);
+    console.error(`Made the token ${token.id}. It is shown only this once.`);
+    console.log(text);
+  });
+}
+
+export function listTokens(flags: Flags): Promise<void> {
+  return withTokens(flags, async (tokens) => {
+    const rows = [["ID", "SCOPES", "COVERAGES", "EXPIRES", "NAME"]];
+    let cursor: string | undefined;
+    do {
+      const page = await tokens.list(cursor, 400);
+      rows.push(...page.items.map(({ id, scopes, coverages, expiresAt, name = "" }) => {
+        const expiry = expiresAt === undefined ? "never" : new Date(expiresAt).toISOString();
+        return [id, scopes.join(), coverages?.join() ?? "all", expiry, name];
+      }));
+      cursor = page.next;
+    } while (cursor);
+    printTable(rows);
+  });
+}
+
+export function revokeToken(id: string, flags: Flags): Promise<void> {
+  return withTokens(
+    flags,
+    async (tokens) => console.log(`Revoked the token ${await tokens.revoke(id)}.`),
+  );
+}

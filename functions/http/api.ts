@@ -1,0 +1,117 @@
+import type { Context as HonoContext, Hono } from "hono";
+import type { z } from "zod";
+import { type Caller, requireRight } from "../../lib/access/access.ts";
+import type { Scope } from "../../lib/access/tokens.ts";
+import type { App } from "../../lib/app.ts";
+import { Refusal } from "../../lib/base/errors.ts";
+import type { Cause } from "../../lib/events/event.ts";
+import { check } from "../../lib/schema/check.ts";
+import { baseUrl } from "./links.ts";
+import { readJson } from "./request_body.ts";
+
+export interface Environment {
+  Variables: { caller: Caller };
+}
+
+export type Context = HonoContext<Environment>;
+
+/** One route, as it is both checked and documented. */
+export interface Operation<Query = unknown, Body = unknown> {
+  method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+  /** In OpenAPI's form, such as `/api/jobs/{id}`. */
+  path: string;
+  summary: string;
+  scope?: Scope;
+  /** Lets in a token that is for some coverages only. The handler must then check which. */
+  byCoverage?: boolean;
+  /** The path's parameters that have a rule. */
+  parameters?: z.ZodObject;
+  query?: z.ZodType<Query>;
+  /** A JSON body, or the media type of one that the handler reads itself. */
+  body?: z.ZodType<Body> | string;
+  /** Request headers that matter, each with its meaning. */
+  headers?: Record<string, string>;
+  /** By status: the schema of a JSON reply, a media type, or `null` for no body. */
+  replies: Record<number, z.ZodType | string | null>;
+}
+
+export interface Call<Query, Body> {
+  context: Context;
+  caller: Caller;
+  /** The path's first parameter. */
+  id: string;
+  query: Query;
+  body: Body;
+  /** For the events that the call causes. */
+  request: Cause;
+}
+
+/** Adds routes to Hono, and keeps their descriptions for `/openapi.json`. */
+export class Api {
+  readonly operations: Operation[] = [];
+
+  constructor(readonly app: App, readonly routes: Hono<Environment>) {}
+
+  /** Describes a route that the doors answer themselves. */
+  describe(operation: Operation): void {
+    this.operations.push(operation);
+  }
+
+  add<Query = undefined, Body = undefined>(
+    operation: Operation<Query, Body>,
+    handle: (call: Call<Query, Body>) => Response | Promise<Response>,
+  ): void {
+    this.describe(operation);
+    const [, name, suffix = ""] = /\{(\w+)\}(\.\w+)?/.exec(operation.path) ?? [];
+    // Hono's parameters take a whole segment, so a suffix has to be part of one.
+    const pattern = operation.path.replace(
+      /\{\w+\}(\.\w+)?/,
+      suffix ? `:${name}{[^/]+\\${suffix}}` : `:${name}`,
+    );
+
+    this.routes.on(operation.method, pattern, async (context) => {
+      const { req, var: { caller } } = context;
+      this.#admit(operation, caller);
+      const id = name ? req.param(name)!.slice(0, suffix ? -suffix.length : undefined) : "";
+      if (operation.parameters) check(operation.parameters, { [name!]: id });
+      else if (id.length > MAX_ID_LENGTH) throw Refusal.notFound(name!, id);
+
+      const { token: _, ...given } = req.queries();
+      const joined = Object.fromEntries(
+        Object.entries(given).map(([key, values]) => [key, values?.join()]),
+      );
+      const query = operation.query && check(operation.query, joined, { subject: "The query" });
+      const body = typeof operation.body === "object"
+        ? check(operation.body, await readJson(req.raw), { subject: "The body" })
+        : undefined;
+      const request = { method: req.method, path: req.path, caller: caller.name };
+      return await handle({
+        context,
+        caller,
+        id,
+        query: query as Query,
+        body: body as Body,
+        request,
+      });
+    });
+  }
+
+  /** The base of the links in a reply. */
+  baseUrl({ req }: Context): string {
+    return baseUrl(this.app.config, req.url, (name) => req.header(name));
+  }
+
+  #admit({ scope, byCoverage }: Operation, caller: Caller): void {
+    if (!scope) return;
+    if (caller.scopes.length === 0) throw unauthorized(this.app);
+    requireRight(byCoverage ? { ...caller, coverages: undefined } : caller, scope);
+  }
+}
+
+/** No id is longer, and KV would refuse a key that is much longer. */
+const MAX_ID_LENGTH = 128;
+
+export function unauthorized({ access }: App): Refusal {
+  const hint = access.hasAdminToken ? "" : " No admin token is set: see TILEPORT_ADMIN_TOKEN.";
+  return new Refusal(401, `This needs a token that is valid now, as Authorization: Bearer.${hint}`);
+}

@@ -1,0 +1,47 @@
+import { Refusal } from "../../lib/base/errors.ts";
+import { type Bytes, readBytes } from "../../lib/io/read_bytes.ts";
+import { decodeText } from "../../lib/io/text.ts";
+import { formatSize } from "../../lib/schema/units.ts";
+
+const MAX_JSON_BYTES = 2 ** 20;
+const MAX_JSON_DEPTH = 64;
+
+/** Reads a body. One that announces more than `limit` bytes is refused before any of it is read. */
+export async function readBody(request: Request, limit: number): Promise<Bytes> {
+  if ((request.headers.get("content-encoding") ?? "identity") !== "identity") {
+    throw new Refusal(415, "The body must not have a Content-Encoding.");
+  }
+  const length = Number(request.headers.get("content-length") ?? NaN);
+  const reading = length > limit
+    ? undefined
+    : length >= 0
+    ? request.arrayBuffer().then((all) => new Uint8Array(all))
+    : readBytes(request.body, limit);
+  const bytes = await reading?.catch(() => {
+    throw new Refusal(400, "The body is cut short.");
+  });
+  if (!bytes) throw new Refusal(413, `The body is over the limit of ${formatSize(limit)}.`);
+  return bytes;
+}
+
+/** Reads a JSON body, whatever its `Content-Type`. An empty one is taken for `{}`. */
+export async function readJson(request: Request): Promise<unknown> {
+  const bytes = await readBody(request, MAX_JSON_BYTES);
+  let value: unknown;
+  try {
+    value = JSON.parse(decodeText(bytes).trim() || "{}");
+  } catch (error) {
+    // The parser's own message quotes the text, which may hold a key.
+    const place = /line \d+( column \d+| is not valid [\w-]+)/.exec(String(error))?.[0];
+    throw new Refusal(400, `The body is not valid JSON${place ? `: ${place}` : ""}.`);
+  }
+  if (isDeeper(value, MAX_JSON_DEPTH)) {
+    throw new Refusal(400, `The body is nested more than ${MAX_JSON_DEPTH} levels deep.`);
+  }
+  return value;
+}
+
+function isDeeper(value: unknown, levels: number): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return levels === 0 || Object.values(value).some((item) => isDeeper(item, levels - 1));
+}

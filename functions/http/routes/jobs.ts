@@ -1,0 +1,149 @@
+import { z } from "zod";
+import { type Caller, may, requireRight } from "../../../lib/access/access.ts";
+import { Refusal } from "../../../lib/base/errors.ts";
+import { type Job, JOB_STATES, showJob } from "../../../lib/jobs/job.ts";
+import { fields } from "../../../lib/schema/check.ts";
+import { asGiven } from "../../../lib/schema/units.ts";
+import { areaSchema } from "../../../lib/tiles/purge.ts";
+import { idSchema } from "../../../lib/tiles/settings.ts";
+import type { Api } from "../api.ts";
+import { pageOf, pageQuery } from "../paging.ts";
+
+const schedule = z.string().trim().min(1).max(200).describe("A cron pattern, such as 0 3 * * *.");
+const timeZone = z.string().max(100).refine(isTimeZone, "must be a time zone such as Europe/Zurich")
+  .optional();
+const area = areaSchema.in.shape;
+
+const jobInputSchema = fields({
+  kind: z.literal("purge"),
+  coverage: idSchema,
+  zoom: asGiven(area.zoom).optional(),
+  bbox: asGiven(area.bbox).optional(),
+  schedule: schedule.optional(),
+  timeZone,
+}).refine((job) => job.schedule || !job.timeZone, {
+  path: ["timeZone"],
+  error: "must come with a schedule",
+});
+
+const time = z.string().optional();
+const jobSchema = z.looseObject({
+  id: z.string(),
+  kind: z.string(),
+  state: z.enum(JOB_STATES),
+  schedule: z.string().optional(),
+  timeZone: z.string().optional(),
+  nextRunAt: time,
+  createdAt: z.string(),
+  startedAt: time,
+  endedAt: time,
+  progress: z.object({ done: z.number(), total: z.number().optional() }).optional(),
+  result: z.unknown().optional(),
+  error: z.string().optional(),
+});
+
+function isTimeZone(name: string): boolean {
+  try {
+    return !!new Intl.DateTimeFormat("en", { timeZone: name });
+  } catch {
+    return false;
+  }
+}
+
+function maySeeJob(caller: Caller, { parameters }: Job): boolean {
+  return may(caller, "read", parameters.coverage as string | undefined);
+}
+
+export function jobRoutes(api: Api): void {
+  const { jobs, coverages } = api.app;
+  const at = (method: "GET" | "POST" | "PATCH" | "DELETE", path: string, summary: string) =>
+    ({
+      method,
+      path: `/api/jobs${path}`,
+      summary,
+      scope: method === "GET" ? "read" : "write",
+      byCoverage: true,
+    }) as const;
+
+  async function visible(id: string, caller: Caller): Promise<Job> {
+    const job = await jobs.get(id);
+    if (!maySeeJob(caller, job)) throw Refusal.notFound("job", id);
+    return job;
+  }
+
+  api.add(
+    {
+      ...at("GET", "", "Lists the jobs, newest first."),
+      query: pageQuery,
+      replies: { 200: pageOf(jobSchema) },
+    },
+    async ({ context, caller, query }) => {
+      const { items, next } = await jobs.list(query.cursor, query.limit);
+      return context.json({
+        items: items.filter((job) => maySeeJob(caller, job)).map(showJob),
+        next,
+      });
+    },
+  );
+
+  api.add(
+    {
+      ...at("POST", "", "Starts a job, or schedules it."),
+      body: jobInputSchema,
+      replies: { 201: jobSchema },
+    },
+    async ({ context, caller, body: { kind, schedule, timeZone, ...parameters }, request }) => {
+      requireRight(caller, "write", parameters.coverage);
+      await coverages.requireKnown(parameters.coverage).catch((error) => {
+        throw error instanceof Refusal
+          ? Refusal.ofField(
+            "coverage",
+            `must be the id of a coverage, but there is no "${parameters.coverage}"`,
+          )
+          : error;
+      });
+      const job = await jobs.create(kind, parameters, { schedule, timeZone }, request);
+      return context.json(showJob(job), 201, {
+        location: `${api.baseUrl(context)}/api/jobs/${job.id}`,
+      });
+    },
+  );
+
+  api.add(
+    { ...at("GET", "/{id}", "Reads a job, with its progress."), replies: { 200: jobSchema } },
+    async ({ context, caller, id }) => context.json(showJob(await visible(id, caller))),
+  );
+
+  api.add({
+    ...at("PATCH", "/{id}", "Sets a job's schedule or, with null, ends it."),
+    body: fields({ schedule: schedule.nullable(), timeZone }),
+    replies: { 200: jobSchema },
+  }, async ({ context, caller, id, body, request }) => {
+    const { timeZone } = await visible(id, caller);
+    const timing = { schedule: body.schedule ?? undefined, timeZone: body.timeZone ?? timeZone };
+    return context.json(showJob(await jobs.reschedule(id, timing, request)));
+  });
+
+  api.add(
+    {
+      ...at("POST", "/{id}/cancel", "Stops a job, and ends its schedule."),
+      replies: { 200: jobSchema },
+    },
+    async ({ context, caller, id, request }) => {
+      await visible(id, caller);
+      return context.json(showJob(await jobs.cancel(id, request)));
+    },
+  );
+
+  api.add(
+    {
+      ...at("DELETE", "/{id}", "Deletes a job, cancelling it if it has not ended."),
+      replies: { 204: null },
+    },
+    async ({ context, caller, id, request }) => {
+      await visible(id, caller);
+      await jobs.delete(id, request);
+      return context.body(null, 204);
+    },
+  );
+}

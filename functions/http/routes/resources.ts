@@ -1,0 +1,86 @@
+import { z } from "zod";
+import { listResources } from "../../../lib/catalog/list_resources.ts";
+import type { Resource } from "../../../lib/catalog/resource.ts";
+import { resourceInputSchema, resourceSchema } from "../../../lib/catalog/resource_schema.ts";
+import { etagOf } from "../../../lib/catalog/resources.ts";
+import { RESOURCE_KINDS } from "../../../lib/events/event.ts";
+import { fields } from "../../../lib/schema/check.ts";
+import type { Api, Context } from "../api.ts";
+import { pageOf, pageQuery } from "../paging.ts";
+
+const ONE = "/api/resources/{id}";
+const WRITING = { scope: "write", byCoverage: true } as const;
+
+export function resourceRoutes(api: Api): void {
+  const { resources, events, watcher } = api.app;
+
+  // No 304 is given: a resource that is deleted and made again starts from the same ETag.
+  function reply(context: Context, resource: Resource, status: 200 | 201 = 200): Response {
+    return context.json(resource, status, { etag: etagOf(resource) });
+  }
+
+  api.add({
+    method: "GET",
+    path: "/api/resources",
+    summary: "Lists the resources that the caller may see, by id.",
+    query: fields({ kind: z.enum(RESOURCE_KINDS).optional(), ...pageQuery.shape }),
+    replies: { 200: pageOf(resourceSchema).extend({ matched: z.int() }) },
+  }, async ({ context, caller, query, request }) => {
+    const [page] = await Promise.all([listResources(resources, query, caller), watcher.catchUp()]);
+    const kinds = query.kind ? [query.kind] : RESOURCE_KINDS;
+    await Promise.all(
+      kinds.map((kind) => events.observe(`${kind}.queried`, () => ({ data: { query, request } }))),
+    );
+    return context.json(page);
+  });
+
+  api.add({
+    method: "POST",
+    path: "/api/resources",
+    summary: "Creates a resource.",
+    ...WRITING,
+    body: resourceInputSchema,
+    replies: { 201: resourceSchema },
+  }, async ({ context, body, ...actor }) => {
+    const resource = await resources.create(body, actor);
+    context.header("location", `${api.baseUrl(context)}/api/resources/${resource.id}`);
+    return reply(context, resource, 201);
+  });
+
+  api.add({
+    method: "GET",
+    path: ONE,
+    summary: "Reads a resource. Anyone may read a public one.",
+    replies: { 200: resourceSchema },
+  }, async ({ context, caller, id, request }) => {
+    const [resource] = await Promise.all([resources.get(id, caller), watcher.catchUp()]);
+    if (resource.kind === "product" || resource.kind === "service") {
+      await events.observe(`${resource.kind}.accessed`, () => ({ subject: id, data: { request } }));
+    }
+    return reply(context, resource);
+  });
+
+  api.add({
+    method: "PUT",
+    path: ONE,
+    summary: "Replaces a resource.",
+    ...WRITING,
+    headers: { "If-Match": "The resource's ETag. Required." },
+    body: resourceInputSchema,
+    replies: { 200: resourceSchema },
+  }, async ({ context, id, body, ...actor }) => {
+    return reply(context, await resources.replace(id, body, context.req.header("if-match"), actor));
+  });
+
+  api.add({
+    method: "DELETE",
+    path: ONE,
+    summary: "Deletes a resource that no other uses.",
+    ...WRITING,
+    headers: { "If-Match": "The resource's ETag. Optional." },
+    replies: { 204: null },
+  }, async ({ context, id, ...actor }) => {
+    await resources.delete(id, context.req.header("if-match"), actor);
+    return context.body(null, 204);
+  });
+}

@@ -1,0 +1,58 @@
+import type { RESOURCE_KINDS } from "../events/event.ts";
+
+export type ResourceKind = typeof RESOURCE_KINDS[number];
+
+/** What every resource has. Each kind adds fields of its own: see `resource_schema.ts`. */
+export interface Resource {
+  id: string;
+  kind: ResourceKind;
+  name: string;
+  abstract?: string;
+  keywords: string[];
+  access: "public" | "private";
+  bbox?: number[];
+  properties: Record<string, unknown>;
+  updateSequence: number;
+  globalUpdateSequence: number;
+  [field: string]: unknown;
+}
+
+/** A resource as it was given, with its defaults filled in. */
+export type ResourceInput = Pick<Resource, "kind" | "access"> & Partial<Resource>;
+
+/** A field of one resource that names another. */
+export interface Link {
+  field: string;
+  id: string;
+  kind: ResourceKind;
+}
+
+export function linksOf(resource: Partial<Resource>): Link[] {
+  const { layers = [], products = [], data = [] } = resource as {
+    layers?: { coverage: string; style?: string }[];
+    products?: string[];
+    data?: string[];
+  };
+  return [
+    ...layers.flatMap(({ coverage, style }, i): Link[] => [
+      { field: `layers[${i}].coverage`, id: coverage, kind: "coverage" },
+      ...style ? [{ field: `layers[${i}].style`, id: style, kind: "style" } as const] : [],
+    ]),
+    ...products.map((id, i): Link => ({ field: `products[${i}]`, id, kind: "product" })),
+    ...data.map((id, i): Link => ({ field: `data[${i}]`, id, kind: "data" })),
+  ];
+}
+
+/** The fields that name a file or a URL, each with its value. */
+export function targetsOf({ source, path, sources = [] }: Partial<Resource>): [string, string][] {
+  const listed = (sources as string[]).map((each, i) => [`sources[${i}]`, each]);
+  return [["source", source], ["path", path], ...listed].filter(([, value]) => value) as [
+    string,
+    string,
+  ][];
+}
+
+/** The id by which a token for some coverages may reach this resource. */
+export function coverageIdOf({ kind, id }: Partial<Resource>): string | undefined {
+  return kind === "coverage" ? id : undefined;
+}

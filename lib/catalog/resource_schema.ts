@@ -1,0 +1,104 @@
+import { z } from "zod";
+import { RESOURCE_KINDS } from "../events/event.ts";
+import { boundsSchema } from "../geo/region.ts";
+import { alternatives, fields } from "../schema/check.ts";
+import { asGiven } from "../schema/units.ts";
+import { checkZooms, coverageFields, idSchema } from "../tiles/settings.ts";
+
+/** The links of one resource change in one commit, which bounds them. */
+const MAX_LINKS = 200;
+
+const text = (max: number) => z.string().max(max);
+const location = z.string().trim().min(1).max(4096);
+const count = z.int().min(0);
+const ids = z.array(idSchema).max(MAX_LINKS);
+
+const common = {
+  id: idSchema.optional(),
+  name: text(1000).optional(),
+  abstract: text(100_000).optional(),
+  keywords: z.array(text(1000)).max(1000).default([]),
+  access: z.enum(["public", "private"]).default("private"),
+  bbox: boundsSchema.optional(),
+  properties: z.record(text(200), z.unknown()).default({}),
+  /** Set by the store. They are accepted so that a resource can be sent back as it was read. */
+  updateSequence: count.optional(),
+  globalUpdateSequence: count.optional(),
+};
+
+/** A coverage's options are checked as the config's are, but kept as written: `10m`, not 600000. */
+const coverageOptions = Object.fromEntries(
+  Object.entries(coverageFields).map(([name, schema]) => [name, asGiven(schema).optional()]),
+);
+
+const kinds = [
+  fields({
+    kind: z.literal("data"),
+    ...common,
+    source: location.optional(),
+    sources: z.array(location).max(100).optional(),
+    format: text(100).optional(),
+    dataType: z.enum(["vector", "raster", "metadata"]).optional(),
+    crs: text(10_000).optional(),
+    featureCount: count.optional(),
+    width: count.optional(),
+    height: count.optional(),
+    language: text(100).optional(),
+    identifier: text(1000).optional(),
+  }),
+  fields({
+    kind: z.literal("coverage"),
+    ...common,
+    ...coverageOptions,
+    source: location.optional(),
+    data: ids.min(1).optional(),
+  }).superRefine((coverage, context) => {
+    const { minzoom = 0, maxzoom = 30 } = coverage as Record<string, unknown>;
+    checkZooms({ minzoom: Number(minzoom), maxzoom: Number(maxzoom) }, context);
+    if (!coverage.source !== !coverage.data) return;
+    const message = coverage.data
+      ? "must be left out when data is given"
+      : "must be given, unless data is";
+    context.addIssue({ code: "custom", path: ["source"], message });
+  }),
+  fields({
+    kind: z.literal("style"),
+    ...common,
+    style: z.record(z.string(), z.unknown()).optional().describe("A MapLibre style document."),
+  }),
+  fields({
+    kind: z.literal("product"),
+    ...common,
+    layers: z.array(fields({ coverage: idSchema, style: idSchema.optional() })).max(MAX_LINKS / 2)
+      .default([]),
+  }),
+  fields({
+    kind: z.literal("service"),
+    ...common,
+    type: text(100).min(1),
+    products: ids.default([]),
+    running: z.boolean().default(true),
+  }),
+  fields({
+    kind: z.literal("dataRoot"),
+    ...common,
+    path: location,
+    schedule: text(200).optional(),
+  }),
+] as const;
+
+export const resourceInputSchema = z.discriminatedUnion("kind", kinds, {
+  error: ({ code }) =>
+    code === "invalid_union" ? `must be ${alternatives(RESOURCE_KINDS)}` : undefined,
+});
+
+/** What every reply has of a resource. The rest is as it was given, with its secrets masked. */
+export const resourceSchema = z.looseObject({
+  ...common,
+  id: idSchema,
+  kind: z.enum(RESOURCE_KINDS),
+  name: z.string(),
+  updateSequence: count,
+  globalUpdateSequence: count,
+  readOnly: z.literal(true).optional().describe("On a coverage of the config."),
+});

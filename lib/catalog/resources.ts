@@ -1,0 +1,200 @@
+import { type Caller, may, maySee, requireRight } from "../access/access.ts";
+import { Refusal } from "../base/errors.ts";
+import { Semaphore } from "../base/semaphore.ts";
+import type { Cause, Draft } from "../events/event.ts";
+import { listsEtag } from "../io/http_headers.ts";
+import type { TargetGuard } from "../io/target_guard.ts";
+import type { Watcher } from "../store/watcher.ts";
+import { coverageIdOf, linksOf, type Resource, type ResourceInput, targetsOf } from "./resource.ts";
+import { masked, unmasked, withoutOrigins } from "./resource_secrets.ts";
+import type { ResourceStore, Stored } from "./resource_store.ts";
+
+export interface ResourcesParts {
+  stored: ResourceStore;
+  /** The coverages of the config, which hide any stored resource with the same id. */
+  configured: ReadonlyMap<string, Resource>;
+  guard: TargetGuard;
+  watcher: Watcher;
+}
+
+/** Who changes a resource, and by which request. */
+export interface Actor {
+  caller: Caller;
+  request?: Cause;
+}
+
+const USERS_NAMED = 10;
+
+/** The rules of resources: who may see and change them, and what a change must not break. */
+export class Resources {
+  /** Changes to links conflict with each other, so this instance makes them in turn. */
+  readonly #linking = new Semaphore(1);
+
+  constructor(readonly parts: ResourcesParts) {}
+
+  /** The resource as this caller may see it. */
+  async get(id: string, caller: Caller): Promise<Resource> {
+    const shown = this.show(await this.#find(id), caller);
+    if (!shown) throw Refusal.notFound("resource", id);
+    return shown;
+  }
+
+  show(resource: Resource | undefined, caller: Caller): Resource | undefined {
+    if (!resource || !maySee(caller, resource.access, coverageIdOf(resource))) return undefined;
+    if (!may(caller, "read", coverageIdOf(resource))) return withoutOrigins(resource);
+    return resource.readOnly ? resource : masked(resource);
+  }
+
+  create(input: ResourceInput, actor: Actor): Promise<Resource> {
+    const id = input.id ?? crypto.randomUUID();
+    requireRight(actor.caller, "write", coverageIdOf({ ...input, id }));
+    return this.#save(id, input, actor, ({ resource }) => {
+      if (resource || this.parts.configured.has(id)) {
+        throw new Refusal(409, `There is already a resource "${id}".`);
+      }
+    });
+  }
+
+  /** @param ifMatch The request's `If-Match`, which a replacement cannot do without. */
+  replace(
+    id: string,
+    input: ResourceInput,
+    ifMatch: string | undefined,
+    actor: Actor,
+  ): Promise<Resource> {
+    return this.#save(id, input, actor, (before) => {
+      const { kind } = this.#changeable(id, before, ifMatch, actor.caller);
+      if (ifMatch === undefined) {
+        throw new Refusal(
+          428,
+          "Send the resource's ETag as If-Match, so that nobody's change is lost.",
+        );
+      }
+      if ((input.id ?? id) !== id) {
+        throw Refusal.ofField("id", `must be ${id}, as in the path, or be left out`);
+      }
+      if (input.kind !== kind) throw Refusal.ofField("kind", `must stay ${kind}`);
+    });
+  }
+
+  async delete(id: string, ifMatch: string | undefined, { caller, request }: Actor): Promise<void> {
+    const { stored } = this.parts;
+    const { kind } = await this.#linking.run(async () => {
+      while (true) {
+        const [links, before] = await Promise.all([stored.linkState(), stored.read(id)]);
+        const resource = this.#changeable(id, before, ifMatch, caller);
+        const users = await stored.usersOf(id, USERS_NAMED);
+        if (users.length > 0) throw inUse(id, may(caller, "read") ? users : []);
+        const event = {
+          type: `${resource.kind}.deleted`,
+          subject: id,
+          data: { resource: masked(resource), request },
+          stamped: true,
+        };
+        if (await stored.write(before, undefined, [event], links)) return resource;
+      }
+    });
+    if (kind === "coverage") await this.parts.watcher.poll();
+  }
+
+  async #save(
+    id: string,
+    given: ResourceInput,
+    { caller, request }: Actor,
+    vet: (before: Stored) => void,
+  ): Promise<Resource> {
+    const { stored, guard, watcher } = this.parts;
+    const hasLinks = linksOf(given).length > 0;
+
+    const attempt = async (): Promise<Resource | undefined> => {
+      const [links, before] = await Promise.all([
+        hasLinks ? stored.linkState() : undefined,
+        stored.read(id),
+      ]);
+      vet(before);
+      const old = before.resource;
+      const input = unmasked(given, old);
+      await Promise.all(targetsOf(input).map(([field, target]) => guard.vet(field, target)));
+      await this.#vetLinks(input, caller);
+
+      const sequences = {
+        updateSequence: old ? old.updateSequence + 1 : 0,
+        globalUpdateSequence: 0,
+      };
+      const resource = { id, name: id, ...input, ...sequences } as Resource;
+      const shown = masked(resource);
+      const events = verbsOf(old, resource).map((verb): Draft => {
+        return {
+          type: `${resource.kind}.${verb}`,
+          subject: id,
+          data: { resource: shown, request },
+          stamped: true,
+        };
+      });
+      const globalUpdateSequence = await stored.write(before, resource, events, links);
+      if (globalUpdateSequence && old?.kind === "coverage") await watcher.poll();
+      return globalUpdateSequence ? { ...shown, globalUpdateSequence } : undefined;
+    };
+
+    while (true) {
+      const saved = await (hasLinks ? this.#linking.run(attempt) : attempt());
+      if (saved) return saved;
+    }
+  }
+
+  #changeable(id: string, before: Stored, ifMatch: string | undefined, caller: Caller): Resource {
+    const resource = this.parts.configured.get(id) ?? before.resource;
+    if (!resource || !this.show(resource, caller)) throw Refusal.notFound("resource", id);
+    requireRight(caller, "write", coverageIdOf(resource));
+    if (resource.readOnly) {
+      throw new Refusal(409, `"${id}" comes from the config, and can be changed only there.`);
+    }
+    const { updateSequence } = resource;
+    if (ifMatch !== undefined && !listsEtag(ifMatch, etagOf(resource))) {
+      throw new Refusal(
+        412,
+        `If-Match must be ${etagOf(resource)}, with the quotes. Read the resource again.`,
+        { updateSequence },
+      );
+    }
+    return resource;
+  }
+
+  async #vetLinks(input: ResourceInput, caller: Caller): Promise<void> {
+    await Promise.all(
+      linksOf(input).map(async ({ field, id, kind }) => {
+        const found = this.show(await this.#find(id), caller);
+        if (found?.kind === kind) return;
+        const instead = found
+          ? `"${id}" is of the kind ${found.kind}`
+          : `there is no resource "${id}"`;
+        throw Refusal.ofField(
+          field,
+          `must be the id of a resource of the kind ${kind}, but ${instead}`,
+        );
+      }),
+    );
+  }
+
+  async #find(id: string): Promise<Resource | undefined> {
+    return this.parts.configured.get(id) ?? (await this.parts.stored.read(id)).resource;
+  }
+}
+
+export function etagOf({ updateSequence }: Resource): string {
+  return `"${updateSequence}"`;
+}
+
+function verbsOf(old: Resource | undefined, resource: Resource): string[] {
+  if (!old) return ["created"];
+  if (resource.kind !== "service" || old.running === resource.running) return ["updated"];
+  return ["updated", resource.running ? "started" : "stopped"];
+}
+
+function inUse(id: string, users: { id: string; kind: string }[]): Refusal {
+  const names = users.map(({ id, kind }) => `the ${kind} "${id}"`).join(", ") || "another resource";
+  const more = users.length === USERS_NAMED ? ", and perhaps others" : "";
+  return new Refusal(409, `Cannot delete "${id}": it is used by ${names}${more}.`, {
+    usedBy: users,
+  });
+}

@@ -1,0 +1,84 @@
+import { keys } from "../store/keys.ts";
+import type { Store } from "../store/store.ts";
+import type { Attempt, Retry } from "./webhook.ts";
+
+/** What a webhook is still owed, and what was tried. Each retry is listed by time and by event. */
+export class Ledger {
+  constructor(private readonly store: Store, private readonly id: string) {}
+
+  async due(now: number, limit: number): Promise<Retry[]> {
+    const selector = {
+      prefix: keys.webhookLedger(this.id, "due"),
+      end: keys.webhookLedger(this.id, "due", now + 1),
+    };
+    return (await this.store.list<Retry>(selector, limit)).map(({ value }) => value);
+  }
+
+  /** The oldest event that waits for a retry. */
+  async firstOwed(): Promise<number | undefined> {
+    const [first] = await this.store.list({ prefix: keys.webhookLedger(this.id, "owed") }, 1);
+    return first?.key[3] as number | undefined;
+  }
+
+  owe(operation: Deno.AtomicOperation, retry: Retry): void {
+    const { dueAt, sequence } = retry;
+    operation.set(keys.webhookLedger(this.id, "due", dueAt, sequence), retry)
+      .set(keys.webhookLedger(this.id, "owed", sequence, dueAt), null);
+  }
+
+  settle(operation: Deno.AtomicOperation, { dueAt, sequence }: Retry): void {
+    operation.delete(keys.webhookLedger(this.id, "due", dueAt, sequence))
+      .delete(keys.webhookLedger(this.id, "owed", sequence, dueAt));
+  }
+
+  /** Makes every retry due, in the order of the log, with the whole schedule ahead of it again. */
+  async restartRetries(): Promise<void> {
+    for await (const page of this.store.pages<Retry>(keys.webhookLedger(this.id, "due"))) {
+      await this.store.commit((operation) => {
+        for (const { value } of page) {
+          this.settle(operation, value);
+          this.owe(operation, { sequence: value.sequence, dueAt: 0, attempts: 0 });
+        }
+      });
+    }
+  }
+
+  record(operation: Deno.AtomicOperation, attempt: Attempt): void {
+    const name = `${attempt.eventId} ${String(attempt.attempt).padStart(3, "0")} ${
+      crypto.randomUUID().slice(0, 4)
+    }`;
+    operation.set(keys.webhookLedger(this.id, "attempt", Date.parse(attempt.time), name), attempt);
+  }
+
+  /** The attempts, newest first. */
+  async attempts(
+    cursor: string | undefined,
+    limit: number,
+  ): Promise<{ items: Attempt[]; next?: string }> {
+    const { entries, next } = await this.store.page<Attempt>(
+      keys.webhookLedger(this.id, "attempt"),
+      { cursor, limit, reverse: true },
+    );
+    return { items: entries.map(({ value }) => value), next };
+  }
+
+  /** Drops one page of the attempts from before a time, and says whether there were any. */
+  trimAttempts(time: number): Promise<boolean> {
+    return this.#dropPage({
+      prefix: keys.webhookLedger(this.id, "attempt"),
+      end: keys.webhookLedger(this.id, "attempt", time),
+    });
+  }
+
+  /** Drops one page of everything, for a webhook that is deleted. */
+  clear(): Promise<boolean> {
+    return this.#dropPage({ prefix: keys.webhookLedger(this.id) });
+  }
+
+  async #dropPage(selector: Deno.KvListSelector): Promise<boolean> {
+    const page = await this.store.list(selector, 400);
+    if (page.length === 0) return false;
+    await this.store.commit((operation) => page.forEach(({ key }) => operation.delete(key)));
+    return true;
+  }
+}

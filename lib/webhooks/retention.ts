@@ -1,0 +1,43 @@
+import type { LogReader } from "../events/log_reader.ts";
+import { keys } from "../store/keys.ts";
+import type { Store } from "../store/store.ts";
+import { Ledger } from "./ledger.ts";
+import type { Progress } from "./webhook.ts";
+import type { Webhooks } from "./webhooks.ts";
+
+/**
+ * Drops a page each of the events and the attempts from before `time`, and says whether there may
+ * be more. The log is kept from the first event that an enabled webhook is still owed.
+ */
+export async function trimHistory(
+  store: Store,
+  reader: LogReader,
+  webhooks: Webhooks,
+  time: number,
+): Promise<boolean> {
+  let more = await reader.trim(time, async () => {
+    const check = await store.get(keys.changes("webhooks"));
+    const firsts = await Promise.all(
+      (await webhooks.list()).filter(({ enabled }) => enabled).map(async ({ id }) => {
+        // In this order, an event that moves from the cursor to the retries is seen in one of them.
+        const { value } = await store.get<Progress>(keys.webhookProgress(id));
+        return Math.min(
+          (value?.cursor ?? Infinity) + 1,
+          await new Ledger(store, id).firstOwed() ?? Infinity,
+        );
+      }),
+    );
+    return { first: Math.min(...firsts), check };
+  });
+
+  for (const { id } of await webhooks.list()) {
+    more = await new Ledger(store, id).trimAttempts(time) || more;
+  }
+  for (const { key } of await store.list({ prefix: keys.webhookDeleted() }, 10)) {
+    if (!await new Ledger(store, key[1] as string).clear()) {
+      await store.commit((operation) => operation.delete(key));
+    }
+    more = true;
+  }
+  return more;
+}
