@@ -1,5 +1,6 @@
+import { z } from "zod";
 import { follow } from "../../lib/events/follow.ts";
-import { patternsSchema } from "../../lib/events/settings.ts";
+import { cursorSchema, patternsSchema } from "../../lib/events/settings.ts";
 import { check } from "../../lib/schema/check.ts";
 import { commandConfig, connectStore, type Flags, withApp } from "./open_app.ts";
 import { fromArguments } from "./wrong_call.ts";
@@ -10,11 +11,15 @@ export interface EventFlags extends Flags {
   type?: string;
 }
 
+const flagsSchema = z.object({ "--type": patternsSchema, "--after": cursorSchema });
+
 /** Prints the event log, one JSON object a line. */
 export async function printEvents(
   { follow: following, after = "0", type, ...flags }: EventFlags,
 ): Promise<void> {
-  const patterns = fromArguments(() => check(patternsSchema, type, { origin: "--type" }));
+  const { "--type": patterns } = fromArguments(() =>
+    check(flagsSchema, { "--type": type, "--after": after })
+  );
   await withApp(commandConfig(flags), async (app) => {
     await connectStore(app);
     const output = Deno.stdout.writable.getWriter();

@@ -15,7 +15,9 @@ export function createFetch(app: App): (request: Request) => Response | Promise<
     const header = (name: string) => request.headers.get(name) ?? undefined;
     const hit = tiles.hit(target, header);
     if (hit) return toResponse(hit, method === "GET");
-    const answer = tiles.answer(target, header, () => !request.signal.aborted);
+    // The runtime watches for a disconnect only from when the signal is first read.
+    const { signal } = request;
+    const answer = tiles.answer(target, header, () => !signal.aborted);
     return settle(
       answer?.then((reply) => toResponse(reply, method === "GET")) ?? router.fetch(request),
     );

@@ -36,3 +36,17 @@ Deno.test("bad config ends the edge entry with 1 and the message", async () => {
   assert.equal(code, 1);
   assert.match(stderr, /^TILEPORT_CONFIG: cache.memory is lots, but must be a size/);
 });
+
+Deno.test("deno serve exits on SIGTERM, having written nothing but its log", async () => {
+  await using upstream = await startUpstream();
+  using folder = tempFolder();
+  const env = {
+    TILEPORT_CONFIG: `coverages:\n  main: ${upstream.template}`,
+    TILEPORT_KV: folder.path("kv"),
+  };
+  await using server = await whenServing(spawnDeno(DENO_SERVE, { cwd: folder.root, env }));
+  await server.tile(0, 0, 0);
+  const { code, stderr } = await server.stop();
+  assert.equal(code, 0);
+  assert.deepEqual(stderr.split("\n").filter((line) => line && !/Listening on/.test(line)), []);
+});

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { may } from "../../../lib/access/access.ts";
 import { follow } from "../../../lib/events/follow.ts";
 import type { EventPage } from "../../../lib/events/log_reader.ts";
-import { patternsSchema } from "../../../lib/events/settings.ts";
+import { cursorSchema, patternsSchema } from "../../../lib/events/settings.ts";
 import { fields } from "../../../lib/schema/check.ts";
 import type { Api, Context } from "../api.ts";
 import { credentialOf } from "../credential.ts";
@@ -20,7 +20,7 @@ const eventSchema = z.object({
 });
 
 const selection = {
-  after: z.string().max(100).default("0").describe("An event's id, a page's next, 0 or latest."),
+  after: cursorSchema.describe("An event's id, a page's next, 0 or latest."),
   type: patternsSchema.describe("Patterns such as data.*, divided by commas."),
 };
 

@@ -1,0 +1,34 @@
+import assert from "node:assert/strict";
+import { until } from "../../support/client.ts";
+import { runCommand, spawnCommand, startServer } from "../../support/command.ts";
+import { tempFolder } from "../../support/files.ts";
+
+const subjects = (text) => text.split("\n").filter(Boolean).map((line) => JSON.parse(line).subject);
+
+Deno.test("events prints a running server's log, and with --follow what comes next", async () => {
+  using folder = tempFolder();
+  const options = { cwd: folder.root };
+  await using server = await startServer([], options);
+  const create = (kind, id) => server.api("POST", "/api/resources", { kind, id });
+  await create("data", "a");
+  await create("style", "b");
+
+  const { code, stdout } = await runCommand(["events"], options);
+  assert.deepEqual([code, subjects(stdout)], [0, ["a", "b"]]);
+  const after = JSON.parse(stdout.split("\n")[0]).id;
+  assert.deepEqual(subjects((await runCommand(["events", "--after", after], options)).stdout), [
+    "b",
+  ]);
+
+  await using following = spawnCommand(["events", "--follow", "--type", "data.*"], options);
+  await until(() => following.stdout);
+  await create("style", "c");
+  await create("data", "d");
+  await until(() => following.stdout.includes('"d"') && following.stdout.endsWith("\n"));
+  assert.deepEqual(subjects(following.stdout), ["a", "d"]);
+
+  for (const flags of [["--type", "data.craeted"], ["--after", "x"]]) {
+    const wrong = await runCommand(["events", ...flags], options);
+    assert.deepEqual([wrong.code, wrong.stderr.startsWith(flags[0])], [2, true], wrong.stderr);
+  }
+});
