@@ -15,8 +15,8 @@ interface Watch {
 }
 
 /**
- * Brings changes made by other instances into this one's memory. Requests drive its polls, so an
- * idle instance costs nothing, and one that was frozen does not answer from what it knew before.
+ * Brings changes made by other instances into this one's memory. Its users drive its polls, so an
+ * instance that was frozen between requests does not answer from what it knew before.
  */
 export class Watcher {
   readonly #watches: Watch[] = [];

@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { configSchema } from "../../../lib/config/schema.ts";
+import { EVENT_TYPES, RESOURCE_KINDS } from "../../../lib/events/event.ts";
 import { cacheSchema, coverageSchema } from "../../../lib/tiles/settings.ts";
+import { until } from "../../support/client.ts";
 import { startServer } from "../../support/command.ts";
+import { loggedEvents } from "../../support/events.ts";
 import { ROOT, tempFolder } from "../../support/files.ts";
 import { png } from "../../support/tiles.ts";
 
@@ -23,6 +26,16 @@ Deno.test("the examples of the plugins page work as they are printed", async () 
   assert.doesNotMatch(gap.cacheStatus, /offline/);
   assert.equal((await server.get("/tiles/sheets.json")).json.attribution, "The survey team");
   assert.equal((await server.get("/robots.txt")).text, "User-agent: *\nDisallow: /tiles/\n");
+
+  await server.api("POST", "/api/resources", { kind: "data", id: "rivers" });
+  const missing = await until(async () => (await loggedEvents(server, "licence.*"))[0]);
+  assert.deepEqual([missing.subject, missing.data], ["rivers", { name: "rivers" }]);
+});
+
+Deno.test("the events page has a row for every type, and for no other", () => {
+  const named = page("events.md").match(/^\|[^|]+/gm).join().match(/\w+\.\w+/g)
+    .flatMap((type) => RESOURCE_KINDS.map((kind) => type.replace("KIND", kind)));
+  assert.deepEqual(new Set(named), new Set(EVENT_TYPES));
 });
 
 Deno.test("the configuration page has a row for every key", () => {
