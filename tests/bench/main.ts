@@ -3,6 +3,8 @@ import { kv } from "./lines/kv.ts";
 import { memory } from "./lines/memory.ts";
 import { misses } from "./lines/misses.ts";
 import { start } from "./lines/start.ts";
+import { subscribed } from "./lines/subscribed.ts";
+import { webhooks } from "./lines/webhooks.ts";
 import { runLines } from "./run_lines.ts";
 
 const LINES = [
@@ -11,6 +13,8 @@ const LINES = [
   misses,
   start,
   memory,
+  webhooks,
+  subscribed,
 ];
 
 Deno.exit(await runLines(LINES, Deno.args));
