@@ -36,6 +36,7 @@ interface Connection {
 const USUAL = Symbol();
 /** The number that the parser has for this method. */
 const GET = 1;
+const IDLE_ROUNDS = 5;
 const SCRATCH_BYTES = 128 * 1024;
 const encoder = new TextEncoder();
 
@@ -119,12 +120,16 @@ export function shortcutHits(
     if (connection) response.on("close", () => connection.pending--);
   });
 
-  // The server starts its keep-alive timer when a response ends, and a hit has none.
+  // The server starts its keep-alive timer when a response ends, and a hit has none. It takes such
+  // a connection for one whose head never came, and must not send it a 408 before we close it.
+  server.headersTimeout = Math.ceil(server.keepAliveTimeout * (IDLE_ROUNDS + 2) / IDLE_ROUNDS);
   const idleCheck = setInterval(() => {
     for (const [socket, connection] of connections) {
-      if (connection.idleRounds !== undefined && ++connection.idleRounds > 1) socket.destroySoon();
+      if (connection.idleRounds !== undefined && ++connection.idleRounds > IDLE_ROUNDS) {
+        socket.destroySoon();
+      }
     }
-  }, server.keepAliveTimeout);
+  }, server.keepAliveTimeout / IDLE_ROUNDS);
   server.once("close", () => clearInterval(idleCheck));
 
   return () => {

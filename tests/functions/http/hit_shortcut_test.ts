@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
+import { createServer } from "node:http";
 import { connect } from "node:net";
+import { shortcutHits } from "../../../functions/http/hit_shortcut.ts";
 import { startApp } from "../../support/app.ts";
 import { until } from "../../support/client.ts";
 import { png, sha256 } from "../../support/tiles.ts";
@@ -109,4 +111,19 @@ Deno.test("closing ends a connection that has had only hits, or nothing, with no
   // Well inside the ten seconds after which they would be cut anyway.
   await until(() => sockets.every(({ destroyed }) => destroyed), 5000);
   await closing;
+});
+
+Deno.test("a connection that is idle after a hit is closed without a further reply", async () => {
+  await using server = createServer({
+    keepAliveTimeout: 1000,
+    headersTimeout: 500,
+    connectionsCheckingInterval: 20,
+  });
+  shortcutHits(server, () => ({ status: 204, headers: [] }));
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const replies = await exchange(
+    { url: `http://127.0.0.1:${server.address().port}` },
+    get("0/0/0"),
+  );
+  assert.deepEqual(replies.map(({ head }) => head.split("\r")[0]), ["HTTP/1.1 204 No Content"]);
 });
