@@ -1,9 +1,10 @@
 import { Refusal } from "../../lib/base/errors.ts";
+import { MAX_RESOURCE_BYTES } from "../../lib/catalog/resource.ts";
 import { type Bytes, readBytes } from "../../lib/io/read_bytes.ts";
 import { decodeText } from "../../lib/io/text.ts";
 import { formatSize } from "../../lib/schema/units.ts";
 
-const MAX_JSON_BYTES = 2 ** 20;
+const MAX_JSON_BYTES = MAX_RESOURCE_BYTES;
 const MAX_JSON_DEPTH = 64;
 
 /** Reads a body. One that announces more than `limit` bytes is refused before any of it is read. */
@@ -12,16 +13,19 @@ export async function readBody(request: Request, limit: number): Promise<Bytes> 
     throw new Refusal(415, "The body must not have a Content-Encoding.");
   }
   const length = Number(request.headers.get("content-length") ?? NaN);
-  const reading = length > limit
-    ? undefined
-    : length >= 0
+  if (length > limit) throw tooLong(limit);
+  const reading = length >= 0
     ? request.arrayBuffer().then((all) => new Uint8Array(all))
     : readBytes(request.body, limit);
-  const bytes = await reading?.catch(() => {
+  const bytes = await reading.catch(() => {
     throw new Refusal(400, "The body is cut short.");
   });
-  if (!bytes) throw new Refusal(413, `The body is over the limit of ${formatSize(limit)}.`);
+  if (!bytes) throw tooLong(limit);
   return bytes;
+}
+
+function tooLong(limit: number): Refusal {
+  return new Refusal(413, `The body is over the limit of ${formatSize(limit)}.`);
 }
 
 /** Reads a JSON body, whatever its `Content-Type`. An empty one is taken for `{}`. */

@@ -5,6 +5,8 @@ import { coverageSchema, type CoverageSettings } from "../tiles/settings.ts";
 import type { Resource } from "./resource.ts";
 import type { ResourceStore } from "./resource_store.ts";
 
+const PAGE = 1000;
+
 /** The coverages that were made through the API, as the tile cache wants them. */
 export function storedCoverages(resources: ResourceStore, directory: string): StoredCoverages {
   return {
@@ -27,9 +29,9 @@ export function storedCoverages(resources: ResourceStore, directory: string): St
     async ids() {
       const all: string[] = [];
       while (true) {
-        const page = await resources.ids({ kind: "coverage", publicOnly: false }, all.at(-1), 1000);
-        if (all.push(...page) && page.length === 1000) continue;
-        return all;
+        const page = await resources.ids({ kind: "coverage", publicOnly: false }, all.at(-1), PAGE);
+        all.push(...page);
+        if (page.length < PAGE) return all;
       }
     },
   };

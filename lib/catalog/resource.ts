@@ -1,5 +1,8 @@
 import type { RESOURCE_KINDS } from "../events/event.ts";
 
+/** The most that a resource may have as JSON, which is also the limit of a request's body. */
+export const MAX_RESOURCE_BYTES = 2 ** 20;
+
 export type ResourceKind = typeof RESOURCE_KINDS[number];
 
 /** What every resource has. Each kind adds fields of its own: see `resource_schema.ts`. */

@@ -1,6 +1,8 @@
 import { z } from "zod";
 import { RESOURCE_KINDS } from "../events/event.ts";
 import { boundsSchema } from "../geo/region.ts";
+import { isHttpUrl, resolveLocation } from "../io/location.ts";
+import { nextRun } from "../jobs/schedule.ts";
 import { alternatives, fields } from "../schema/check.ts";
 import { asGiven } from "../schema/units.ts";
 import { checkZooms, coverageFields, idSchema } from "../tiles/settings.ts";
@@ -9,9 +11,32 @@ import { checkZooms, coverageFields, idSchema } from "../tiles/settings.ts";
 const MAX_LINKS = 200;
 
 const text = (max: number) => z.string().max(max);
-const location = z.string().trim().min(1).max(4096);
+/** Text that a resource cannot do without, and what to say when it is missing. */
+const described = (rule: string) =>
+  z.string({ error: ({ code }) => code === "invalid_type" ? rule : undefined });
+const location = described("must be a URL or a path").trim().min(1).max(4096)
+  .refine(isLocation, "must be a valid URL or a path");
+const schedule = text(200).refine(isSchedule, "must be a cron pattern, such as 0 3 * * *");
 const count = z.int().min(0);
 const ids = z.array(idSchema).max(MAX_LINKS);
+
+function isLocation(text: string): boolean {
+  if (isHttpUrl(text)) return URL.canParse(text.replace(/\{[\w-]+\}/g, "a"));
+  return succeeds(() => resolveLocation(text, "/"));
+}
+
+function isSchedule(pattern: string): boolean {
+  return succeeds(() => nextRun(pattern, undefined, 0));
+}
+
+function succeeds(work: () => unknown): boolean {
+  try {
+    work();
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 const common = {
   id: idSchema.optional(),
@@ -30,6 +55,8 @@ const common = {
 const coverageOptions = Object.fromEntries(
   Object.entries(coverageFields).map(([name, schema]) => [name, asGiven(schema).optional()]),
 );
+
+const zoomsSchema = z.object({ minzoom: coverageFields.minzoom, maxzoom: coverageFields.maxzoom });
 
 const kinds = [
   fields({
@@ -52,13 +79,14 @@ const kinds = [
     ...coverageOptions,
     source: location.optional(),
     data: ids.min(1).optional(),
+    readOnly: z.literal(true).optional().describe("On a coverage of the config. Never stored."),
   }).superRefine((coverage, context) => {
-    const { minzoom = 0, maxzoom = 30 } = coverage as Record<string, unknown>;
-    checkZooms({ minzoom: Number(minzoom), maxzoom: Number(maxzoom) }, context);
-    if (!coverage.source !== !coverage.data) return;
+    const zooms = zoomsSchema.safeParse(coverage);
+    if (zooms.success) checkZooms(zooms.data, context);
+    if ((coverage.source === undefined) !== (coverage.data === undefined)) return;
     const message = coverage.data
       ? "must be left out when data is given"
-      : "must be given, unless data is";
+      : "must be the URL or the path of the tiles, unless data lists what they are cut from";
     context.addIssue({ code: "custom", path: ["source"], message });
   }),
   fields({
@@ -75,7 +103,7 @@ const kinds = [
   fields({
     kind: z.literal("service"),
     ...common,
-    type: text(100).min(1),
+    type: described("must name a protocol, such as wmts").min(1).max(100),
     products: ids.default([]),
     running: z.boolean().default(true),
   }),
@@ -83,7 +111,7 @@ const kinds = [
     kind: z.literal("dataRoot"),
     ...common,
     path: location,
-    schedule: text(200).optional(),
+    schedule: schedule.optional(),
   }),
 ] as const;
 

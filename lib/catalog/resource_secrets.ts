@@ -11,6 +11,7 @@ const MASKERS = { headers: maskHeader, options: maskOption };
 export function masked(resource: Resource): Resource {
   const shown = { ...resource };
   if (shown.source) shown.source = maskUrl(shown.source as string);
+  if (shown.path) shown.path = maskUrl(shown.path as string);
   if (shown.sources) shown.sources = (shown.sources as string[]).map(maskUrl);
   for (const [field, mask] of Object.entries(MASKERS)) {
     if (shown[field]) shown[field] = mapValues(shown[field] as Mapping, mask);
@@ -30,7 +31,7 @@ export function withoutOrigins(resource: Resource): Resource {
 export function unmasked(input: ResourceInput, stored: Resource | undefined): ResourceInput {
   const shown = stored && masked(stored);
   const whole = { ...input };
-  for (const field of ["source", "sources"]) {
+  for (const field of ["source", "sources", "path"]) {
     if (whole[field] && isDeepStrictEqual(whole[field], shown?.[field])) {
       whole[field] = stored![field];
     }
@@ -40,13 +41,11 @@ export function unmasked(input: ResourceInput, stored: Resource | undefined): Re
   }
 
   // A secret goes only to the server that it was given for.
-  const server = (source: unknown) =>
-    /^[^/]*\/\/(?:[^/]*@)?([^/?#]*)/.exec(`${source}`)?.[1] ?? source;
-  const sameServer = stored && server(whole.source) === server(stored.source);
+  const sameServer = stored && serverOf(whole.source) === serverOf(stored.source);
   for (const field of Object.keys(MASKERS)) {
     if (!whole[field]) continue;
     whole[field] = mapValues(whole[field] as Mapping, (name, value) => {
-      if (!JSON.stringify(value).includes(`"${MASK}"`)) return value;
+      if (!JSON.stringify(value).includes(MASK)) return value;
       if (!sameServer || !isDeepStrictEqual(value, (shown![field] as Mapping)?.[name])) {
         throw stillMasked(`${field}.${name}`);
       }
@@ -54,6 +53,11 @@ export function unmasked(input: ResourceInput, stored: Resource | undefined): Re
     });
   }
   return whole;
+}
+
+/** A source's scheme, host and port or, if it is a path, itself. */
+function serverOf(source: unknown): unknown {
+  return /^([^/]*\/\/)(?:[^/?#]*@)?([^/?#]*)/.exec(`${source}`)?.slice(1).join("") ?? source;
 }
 
 function stillMasked(field: string): Refusal {

@@ -48,8 +48,8 @@ export class ResourceStore {
     return (await this.store.list(selector, limit)).map(({ key }) => key.at(-1) as string);
   }
 
-  async count({ kind = "" as ResourceKind, publicOnly }: Shelf): Promise<number> {
-    return counterValue(await this.store.get(keys.shelfCount(kind, publicOnly)));
+  async count({ kind, publicOnly }: Shelf): Promise<number> {
+    return counterValue(await this.store.get(keys.shelfCount(kind ?? "", publicOnly)));
   }
 
   /** Some of the resources that link to one. */
@@ -77,10 +77,8 @@ export class ResourceStore {
     const { id, kind } = after ?? old!;
     const bytes = after && new TextEncoder().encode(JSON.stringify(after));
     const staged = bytes && await stageBody(this.store, this.clock, bytes);
-    const [oldLinks, newLinks] = [old, after].map((resource) =>
-      new Set(linksOf(resource ?? {}).map((link) => link.id))
-    );
-    const isHeavy = oldLinks!.size + newLinks!.size > 0 || before.chunks ||
+    const [oldLinks, newLinks] = [linkedIds(old), linkedIds(after)];
+    const isHeavy = oldLinks.size + newLinks.size > 0 || before.chunks ||
       (staged && chunksOf(staged.body));
 
     const head = await this.events.commit({
@@ -101,10 +99,10 @@ export class ResourceStore {
           if (old) shelve(operation, old, -1);
           if (after) shelve(operation, after, 1);
         }
-        for (const used of oldLinks!.difference(newLinks!)) {
+        for (const used of oldLinks.difference(newLinks)) {
           operation.delete(keys.resourceUser(used, id));
         }
-        for (const used of newLinks!.difference(oldLinks!)) {
+        for (const used of newLinks.difference(oldLinks)) {
           operation.set(keys.resourceUser(used, id), kind);
         }
         if (links) addTo(operation, keys.changes("links"), 1);
@@ -114,6 +112,10 @@ export class ResourceStore {
     if (!head && staged) await discardBody(this.store, staged);
     return head?.globalUpdateSequence;
   }
+}
+
+function linkedIds(resource: Resource | undefined): Set<string> {
+  return new Set(linksOf(resource ?? {}).map(({ id }) => id));
 }
 
 function shelve(

@@ -4,8 +4,17 @@ import { Semaphore } from "../base/semaphore.ts";
 import type { Cause, Draft } from "../events/event.ts";
 import { listsEtag } from "../io/http_headers.ts";
 import type { TargetGuard } from "../io/target_guard.ts";
+import { formatSize } from "../schema/units.ts";
 import type { Watcher } from "../store/watcher.ts";
-import { coverageIdOf, linksOf, type Resource, type ResourceInput, targetsOf } from "./resource.ts";
+import {
+  coverageIdOf,
+  type Link,
+  linksOf,
+  MAX_RESOURCE_BYTES,
+  type Resource,
+  type ResourceInput,
+  targetsOf,
+} from "./resource.ts";
 import { masked, unmasked, withoutOrigins } from "./resource_secrets.ts";
 import type { ResourceStore, Stored } from "./resource_store.ts";
 
@@ -85,25 +94,21 @@ export class Resources {
         const resource = this.#changeable(id, before, ifMatch, caller);
         const users = await stored.usersOf(id, USERS_NAMED);
         if (users.length > 0) throw inUse(id, may(caller, "read") ? users : []);
-        const event = {
-          type: `${resource.kind}.deleted`,
-          subject: id,
-          data: { resource: masked(resource), request },
-          stamped: true,
-        };
+        const event = eventOf("deleted", masked(resource), request);
         if (await stored.write(before, undefined, [event], links)) return resource;
       }
     });
     if (kind === "coverage") await this.parts.watcher.poll();
   }
 
+  /** @param vet Sees what is stored, again after each lost race, and throws to refuse. */
   async #save(
     id: string,
     given: ResourceInput,
     { caller, request }: Actor,
     vet: (before: Stored) => void,
   ): Promise<Resource> {
-    const { stored, guard, watcher } = this.parts;
+    const { stored, watcher } = this.parts;
     const hasLinks = linksOf(given).length > 0;
 
     const attempt = async (): Promise<Resource | undefined> => {
@@ -113,33 +118,38 @@ export class Resources {
       ]);
       vet(before);
       const old = before.resource;
-      const input = unmasked(given, old);
-      await Promise.all(targetsOf(input).map(([field, target]) => guard.vet(field, target)));
-      await this.#vetLinks(input, caller);
-
-      const sequences = {
-        updateSequence: old ? old.updateSequence + 1 : 0,
-        globalUpdateSequence: 0,
-      };
-      const resource = { id, name: id, ...input, ...sequences } as Resource;
+      const resource = await this.#successorOf(old, { ...given, id }, caller);
       const shown = masked(resource);
-      const events = verbsOf(old, resource).map((verb): Draft => {
-        return {
-          type: `${resource.kind}.${verb}`,
-          subject: id,
-          data: { resource: shown, request },
-          stamped: true,
-        };
-      });
+      requireRoom(shown);
+      const events = verbsOf(old, resource).map((verb) => eventOf(verb, shown, request));
       const globalUpdateSequence = await stored.write(before, resource, events, links);
-      if (globalUpdateSequence && old?.kind === "coverage") await watcher.poll();
-      return globalUpdateSequence ? { ...shown, globalUpdateSequence } : undefined;
+      if (!globalUpdateSequence) return undefined;
+      if (old?.kind === "coverage") await watcher.poll();
+      return { ...shown, globalUpdateSequence };
     };
 
     while (true) {
       const saved = await (hasLinks ? this.#linking.run(attempt) : attempt());
       if (saved) return saved;
     }
+  }
+
+  /** What is to be stored in place of `old`. Its `globalUpdateSequence` comes with the commit. */
+  async #successorOf(
+    old: Resource | undefined,
+    given: ResourceInput,
+    caller: Caller,
+  ): Promise<Resource> {
+    if (given.readOnly) {
+      throw Refusal.ofField("readOnly", "must be left out, since it marks the config's coverages");
+    }
+    const input = unmasked(given, old);
+    const { guard } = this.parts;
+    await Promise.all(targetsOf(input).map(([field, target]) => guard.vet(field, target)));
+    await Promise.all(addedLinks(old, input).map((link) => this.#vetLink(link, caller)));
+    const updateSequence = old ? old.updateSequence + 1 : 0;
+    const { id } = given;
+    return { id, name: id, ...input, updateSequence, globalUpdateSequence: 0 } as Resource;
   }
 
   #changeable(id: string, before: Stored, ifMatch: string | undefined, caller: Caller): Resource {
@@ -160,19 +170,13 @@ export class Resources {
     return resource;
   }
 
-  async #vetLinks(input: ResourceInput, caller: Caller): Promise<void> {
-    await Promise.all(
-      linksOf(input).map(async ({ field, id, kind }) => {
-        const found = this.show(await this.#find(id), caller);
-        if (found?.kind === kind) return;
-        const instead = found
-          ? `"${id}" is of the kind ${found.kind}`
-          : `there is no resource "${id}"`;
-        throw Refusal.ofField(
-          field,
-          `must be the id of a resource of the kind ${kind}, but ${instead}`,
-        );
-      }),
+  async #vetLink({ field, id, kind }: Link, caller: Caller): Promise<void> {
+    const found = this.show(await this.#find(id), caller);
+    if (found?.kind === kind) return;
+    const instead = found ? `"${id}" is of the kind ${found.kind}` : `there is no resource "${id}"`;
+    throw Refusal.ofField(
+      field,
+      `must be the id of a resource of the kind ${kind}, but ${instead}`,
     );
   }
 
@@ -183,6 +187,30 @@ export class Resources {
 
 export function etagOf({ updateSequence }: Resource): string {
   return `"${updateSequence}"`;
+}
+
+/** A link that stays needs no check: its target cannot have gone, though the caller may not see it. */
+function addedLinks(old: Resource | undefined, input: ResourceInput): Link[] {
+  const nameOf = ({ kind, id }: Link) => `${kind} ${id}`;
+  const kept = new Set(linksOf(old ?? {}).map(nameOf));
+  return linksOf(input).filter((link) => !kept.has(nameOf(link)));
+}
+
+/** Refuses a resource that its defaults and sequences would make too long to be sent back. */
+function requireRoom(shown: Resource): void {
+  const longest = Number.MAX_SAFE_INTEGER;
+  const json = JSON.stringify({ ...shown, updateSequence: longest, globalUpdateSequence: longest });
+  if (new TextEncoder().encode(json).length <= MAX_RESOURCE_BYTES) return;
+  const limit = formatSize(MAX_RESOURCE_BYTES);
+  throw new Refusal(
+    413,
+    `With its defaults filled in, the resource is over the limit of ${limit}.`,
+  );
+}
+
+function eventOf(verb: string, resource: Resource, request: Cause | undefined): Draft {
+  const { kind, id } = resource;
+  return { type: `${kind}.${verb}`, subject: id, data: { resource, request }, stamped: true };
 }
 
 function verbsOf(old: Resource | undefined, resource: Resource): string[] {

@@ -36,9 +36,8 @@ export class UserData {
     contentType: string,
     conditions: Conditions,
   ): Promise<{ etag: string; created: boolean }> {
-    const etag = `"${
-      hash("sha256", contentType + hash("sha256", bytes), "base64url").slice(0, 22)
-    }"`;
+    const digest = hash("sha256", contentType + hash("sha256", bytes), "base64url");
+    const etag = `"${digest.slice(0, 22)}"`;
     const next = { fields: { contentType, etag }, bytes };
     const old = await replaceRecord(
       this.store,

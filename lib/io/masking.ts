@@ -1,4 +1,4 @@
-import { hasScheme } from "./location.ts";
+import { hasScheme, isHttpUrl } from "./location.ts";
 import { isSecretName } from "./secrets.ts";
 
 /** Stands in a reply or an event where a secret is kept. */
@@ -13,21 +13,33 @@ function isPlain(text: string): boolean {
   return words.length <= 5 && words.every((word) => PLAIN_WORD.test(word)) && !isSecretName(text);
 }
 
+const URL_PARTS = /^([^/]+:\/\/)([^/?#]*@)?([^/?#]*)([^?#]*)(?:\?([^#]*))?/;
+
 /** A URL with its user part, and every part of its path and query that may be a key, masked. */
 export function maskUrl(url: string): string {
-  const parts = /^([^/]+:\/\/)([^/?#]*@)?([^/?#]*)([^?#]*)(?:\?([^#]*))?/.exec(url);
+  const parts = URL_PARTS.exec(url);
   if (!parts || !hasScheme(url)) return url.replace(/\?.*/s, `?${MASK}`);
   const [, scheme, user, host, path = "", query] = parts;
-  const segments = path.split("/").map((segment) => isPlain(segment) ? segment : MASK);
-  const parameters = query?.split("&").map((parameter) => {
-    const [name = "", value] = parameter.split(/=(.*)/s);
-    if (value === undefined) return isPlain(name) ? name : MASK;
-    const isKey = isSecretName(name) && value.replace(PLACEHOLDER, "") !== "";
-    return `${name}=${!isKey && isPlain(value) ? value : MASK}`;
-  });
-  return `${scheme}${user ? `${MASK}@` : ""}${host}${segments.join("/")}${
-    parameters ? `?${parameters.join("&")}` : ""
-  }`;
+  return [
+    scheme,
+    user ? `${MASK}@` : "",
+    host,
+    path.split("/").map(maskUnlessPlain).join("/"),
+    query === undefined ? "" : `?${query.split("&").map(maskParameter).join("&")}`,
+  ].join("");
+}
+
+function maskUnlessPlain(text: string): string {
+  return isPlain(text) ? text : MASK;
+}
+
+function maskParameter(parameter: string): string {
+  const [name = "", value] = parameter.split(/=(.*)/s);
+  if (value === undefined) return maskUnlessPlain(name);
+  // What looks like a name with no value may be a key that ends in the padding of base64.
+  if (/^=*$/.test(value) && !/^([a-z_]+|[A-Z_]+)$/.test(name)) return MASK;
+  const isKey = isSecretName(name) && value.replace(PLACEHOLDER, "") !== "";
+  return `${name}=${isKey ? MASK : maskUnlessPlain(value)}`;
 }
 
 /** Any header may carry a key, apart from the few that are known not to. */
@@ -35,8 +47,10 @@ export function maskHeader(name: string, value: unknown): unknown {
   return /^(referer|origin|user-agent|accept(-language)?)$/i.test(name) ? value : MASK;
 }
 
-/** Masks, at any depth, the values whose keys are named like credentials. */
+/** Masks, at any depth, the values that are named like credentials, and the keys in URLs. */
 export function maskOption(name: string, value: unknown): unknown {
-  const replace = (key: string, item: unknown) => isSecretName(key || name) ? MASK : item;
-  return JSON.parse(JSON.stringify(value, replace));
+  return JSON.parse(JSON.stringify(value, (key, item) => {
+    if (isSecretName(key || name)) return MASK;
+    return typeof item === "string" && isHttpUrl(item) ? maskUrl(item) : item;
+  }));
 }

@@ -1,6 +1,8 @@
 import { within } from "../base/clock.ts";
 import { Refusal } from "../base/errors.ts";
 import type { Fetch } from "../io/http_client.ts";
+import { isHttpUrl } from "../io/location.ts";
+import type { TargetGuard } from "../io/target_guard.ts";
 import { keys } from "../store/keys.ts";
 import type { Watcher } from "../store/watcher.ts";
 import { Coverage, type CoverageParts } from "./coverage.ts";
@@ -15,6 +17,7 @@ export interface StoredCoverages {
 export interface CoveragesParts extends CoverageParts {
   stored: StoredCoverages;
   watcher: Watcher;
+  guard: TargetGuard;
   /** How a stored coverage reaches its source. */
   guardedFetch: Fetch;
 }
@@ -91,7 +94,7 @@ export class Coverages {
 
   async #load(id: string): Promise<void> {
     const changes = this.#changes;
-    const found = await this.parts.stored.read(id);
+    const found = await this.#readAllowed(id);
     if (changes !== this.#changes) return await this.#load(id);
     if (found?.version === this.#versions.get(id)) return;
 
@@ -104,6 +107,17 @@ export class Coverages {
       new Coverage(id, found.settings, { ...this.parts, fetch: this.parts.guardedFetch }),
     );
     this.#versions.set(id, found.version);
+  }
+
+  /** A path may have been saved while paths were allowed. A URL is checked at each request. */
+  async #readAllowed(id: string): ReturnType<StoredCoverages["read"]> {
+    const { stored, guard, log } = this.parts;
+    const found = await stored.read(id);
+    if (!found || isHttpUrl(found.settings.source)) return found;
+    return await guard.vet("source", found.settings.source).then(() => found, (error) => {
+      log.warn("A stored coverage is not served", { coverage: id, error });
+      return undefined;
+    });
   }
 }
 
