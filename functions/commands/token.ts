@@ -1,9 +1,10 @@
 import { tokenInputSchema } from "../../lib/access/token_schema.ts";
 import type { Tokens } from "../../lib/access/tokens.ts";
+import { Refusal } from "../../lib/base/errors.ts";
 import { check } from "../../lib/schema/check.ts";
 import { commandConfig, connectStore, type Flags, withApp } from "./open_app.ts";
 import { printTable } from "./table.ts";
-import { fromArguments } from "./wrong_call.ts";
+import { WrongCall } from "./wrong_call.ts";
 
 export interface CreateFlags extends Flags {
   name?: string;
@@ -30,12 +31,23 @@ export async function createToken(
     coverages: coverage?.flatMap((ids) => ids.split(",")),
     ...expiry,
   };
-  const input = fromArguments(() => check(tokenInputSchema, given));
-  await withTokens(flags, async (tokens) => {
-    const { token, text } = await tokens.create(input);
-    console.error(`Made the token ${token.id}. It is shown only this once.`);
-    console.log(text);
-  });
+  try {
+    const input = check(tokenInputSchema, given);
+    await withTokens(flags, async (tokens) => {
+      const { token, text } = await tokens.create(input);
+      console.error(`Made the token ${token.id}. It is shown only this once.`);
+      console.log(text);
+    });
+  } catch (error) {
+    throw asWrongCall(error) ?? error;
+  }
+}
+
+/** A refusal of the token's fields, in the words of the flags that they came from. */
+function asWrongCall(error: unknown): WrongCall | undefined {
+  const field = /^(scope|coverage|expires|name)(?:s|At|In)?(?:\[\d+\])?(?= )/gm;
+  if (!(error instanceof Refusal) || error.message.search(field) !== 0) return undefined;
+  return new WrongCall(error.message.replace(field, "--$1"));
 }
 
 export function listTokens(flags: Flags): Promise<void> {

@@ -62,37 +62,14 @@ export class Api {
     handle: (call: Call<Query, Body>) => Response | Promise<Response>,
   ): void {
     this.describe(operation);
-    const [, name, suffix = ""] = /\{(\w+)\}(\.\w+)?/.exec(operation.path) ?? [];
-    // Hono's parameters take a whole segment, so a suffix has to be part of one.
-    const pattern = operation.path.replace(
-      /\{\w+\}(\.\w+)?/,
-      suffix ? `:${name}{[^/]+\\${suffix}}` : `:${name}`,
-    );
-
-    this.routes.on(operation.method, pattern, async (context) => {
+    this.routes.on(operation.method, honoPattern(operation.path), async (context) => {
       const { req, var: { caller } } = context;
       this.#admit(operation, caller);
-      const id = name ? req.param(name)!.slice(0, suffix ? -suffix.length : undefined) : "";
-      if (operation.parameters) check(operation.parameters, { [name!]: id });
-      else if (id.length > MAX_ID_LENGTH) throw Refusal.notFound(name!, id);
-
-      const { token: _, ...given } = req.queries();
-      const joined = Object.fromEntries(
-        Object.entries(given).map(([key, values]) => [key, values?.join()]),
-      );
-      const query = operation.query && check(operation.query, joined, { subject: "The query" });
-      const body = typeof operation.body === "object"
-        ? check(operation.body, await readJson(req.raw), { subject: "The body" })
-        : undefined;
+      const id = idOf(operation, context);
+      const query = queryOf(operation, context) as Query;
+      const body = await bodyOf(operation, context) as Body;
       const request = { method: req.method, path: req.path, caller: caller.name };
-      return await handle({
-        context,
-        caller,
-        id,
-        query: query as Query,
-        body: body as Body,
-        request,
-      });
+      return await handle({ context, caller, id, query, body, request });
     });
   }
 
@@ -110,6 +87,39 @@ export class Api {
 
 /** No id is longer, and KV would refuse a key that is much longer. */
 const MAX_ID_LENGTH = 128;
+/** A parameter of a path, with the suffix that may follow it, as in `{coverage}.json`. */
+const PARAMETER = /\{(\w+)\}(\.\w+)?/g;
+
+/** Hono's parameters take a whole segment, so a suffix has to be part of one. */
+function honoPattern(path: string): string {
+  return path.replace(PARAMETER, (_, name, suffix) => {
+    return suffix ? `:${name}{[^/]+\\${suffix}}` : `:${name}`;
+  });
+}
+
+function idOf({ path, parameters }: Operation, { req }: Context): string {
+  const [[, name, suffix = ""] = []] = path.matchAll(PARAMETER);
+  if (!name) return "";
+  const segment = req.param(name)!;
+  const id = segment.slice(0, segment.length - suffix.length);
+  if (parameters) check(parameters, { [name]: id });
+  else if (id.length > MAX_ID_LENGTH) throw Refusal.notFound(name, id);
+  return id;
+}
+
+/** A parameter that is given twice is read as one with a comma. */
+function queryOf({ query }: Operation, { req }: Context): unknown {
+  if (!query) return undefined;
+  const given = Object.entries(req.queries())
+    .filter(([name]) => name !== "token")
+    .map(([name, values]) => [name, values?.join()]);
+  return check(query, Object.fromEntries(given), { subject: "The query" });
+}
+
+async function bodyOf({ body }: Operation, { req }: Context): Promise<unknown> {
+  if (typeof body !== "object") return undefined;
+  return check(body, await readJson(req.raw), { subject: "The body" });
+}
 
 export function unauthorized({ access }: App): Refusal {
   const hint = access.hasAdminToken ? "" : " No admin token is set: see TILEPORT_ADMIN_TOKEN.";

@@ -6,7 +6,8 @@ import { SCOPES } from "./tokens.ts";
 
 export const tokenInputSchema = fields({
   name: z.string().max(200).optional(),
-  scopes: z.array(z.enum(SCOPES)).min(1).max(3).default(["read"]),
+  scopes: z.array(z.enum(SCOPES)).min(1).default(["read"])
+    .transform((scopes) => [...new Set(scopes)]),
   coverages: z.array(idSchema).min(1).max(200).optional(),
   expiresAt: instant.optional(),
   expiresIn: duration("1ms", "36500d").optional(),

@@ -40,26 +40,20 @@ export function tokenRoutes(api: Api): void {
     return context.json({ ...showToken(token), token: text }, 201);
   });
 
-  api.add(
-    {
-      method: "GET",
-      ...one,
-      summary: "Reads a token, without its text.",
-      replies: { 200: tokenSchema },
-    },
-    async ({ context, id }) => context.json(showToken(await tokens.get(id))),
-  );
+  api.add({
+    method: "GET",
+    ...one,
+    summary: "Reads a token, without its text.",
+    replies: { 200: tokenSchema },
+  }, async ({ context, id }) => context.json(showToken(await tokens.get(id))));
 
-  api.add(
-    {
-      method: "DELETE",
-      ...one,
-      summary: "Revokes a token, on every instance within 5 seconds.",
-      replies: { 204: null },
-    },
-    async ({ context, id }) => {
-      await tokens.revoke(id);
-      return context.body(null, 204);
-    },
-  );
+  api.add({
+    method: "DELETE",
+    ...one,
+    summary: "Revokes a token, on every instance within 5 seconds.",
+    replies: { 204: null },
+  }, async ({ context, id }) => {
+    await tokens.revoke(id);
+    return context.body(null, 204);
+  });
 }
