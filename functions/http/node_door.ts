@@ -55,6 +55,12 @@ export async function listen(app: App, host: string, port: number): Promise<List
       .catch((error) => response.headersSent || send(response, errorReply(app, error)));
   });
 
+  // A client that asks first is told to send its body only once a route reads it.
+  server.on("checkContinue", (request, response) => {
+    request.once("resume", () => response.headersSent || response.writeContinue());
+    server.emit("request", request, response);
+  });
+
   await once(server.listen({ host, port, backlog: 4096 }), "listening");
   server.on("error", (error) => app.log.error("Cannot accept a connection", { error }));
   const closeIdle = shortcutHits(server, app.config.log.requests ? () => undefined : tiles.hit);

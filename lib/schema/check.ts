@@ -58,7 +58,7 @@ export function rule(issue: z.core.$ZodRawIssue): string | undefined {
     case "invalid_value":
       return `must be ${alternatives(issue.values)}`;
     case "too_small":
-      if (unit && issue.minimum === 1) return "must not be empty";
+      if (unit && issue.minimum === 1) return `must have at least one${unit.slice(0, -1)}`;
       return `must ${verb} at least ${issue.minimum}${unit}`;
     case "too_big":
       return `must ${verb} at most ${issue.maximum}${unit}`;
@@ -95,9 +95,14 @@ function explain(
   if (typeof typed === "string" && typed !== value && shown !== HIDDEN && !isSecretName(typed)) {
     shown += `, which is ${show(value, issue.path)}`;
   }
-  const wantsText = issue.code === "invalid_type" && issue.expected === "string";
-  const hint = wantsText && /number|boolean/.test(typeof value) ? " Put it in quotes." : "";
+  const hint = issue.code === "invalid_type" ? hintForType(issue.expected, value) : "";
   return [{ field, detail: `${field || subject} is ${shown}, but ${issue.message}.${hint}` }];
+}
+
+function hintForType(expected: string, value: unknown): string {
+  if (expected === "string") return /number|boolean/.test(typeof value) ? " Put it in quotes." : "";
+  const isQuoted = typeof value === "string" && /^(-?[\d.]+|true|false)$/.test(value);
+  return isQuoted && /number|int|boolean/.test(expected) ? " Leave out the quotes." : "";
 }
 
 function hintForKey(key: string, known: readonly string[]): string {

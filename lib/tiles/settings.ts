@@ -35,8 +35,11 @@ export const idSchema = z.string().regex(
 );
 
 const headerName = z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, "must be a header's name");
-const headerValue = z.union([z.string(), z.number()], { error: "must be text" }).transform(String)
-  .refine((value) => /^[\t -~]*$/.test(value), "must be one line of ASCII text");
+const word = z.union([z.string(), z.number()], { error: "must be text" }).transform(String);
+const headerValue = word.refine(
+  (value) => /^[\t -~]*$/.test(value),
+  "must be one line of ASCII text",
+);
 
 /** What a coverage says about its source and how its tiles are cached. */
 export const coverageFields = {
@@ -56,13 +59,14 @@ export const coverageFields = {
   bounds: boundsSchema.optional(),
   tileSize: integer(16, 4096).optional(),
   attribution: z.string().max(4096).optional(),
-  subdomains: z.preprocess(
-    (value) =>
-      typeof value === "object"
-        ? value
-        : `${value}`.split(`${value}`.includes(",") ? /\s*,\s*/ : ""),
-    z.array(z.coerce.string().regex(/^[\w-]+$/, "must be part of a host's name")).min(1),
-  ).default(["a", "b", "c"]),
+  subdomains: z.union([z.array(word), word], {
+    error: "must be a list, or text such as abc or a,b,c",
+  })
+    .transform((given) =>
+      Array.isArray(given) ? given : given.split(given.includes(",") ? /\s*,\s*/ : "")
+    )
+    .pipe(z.array(z.string().regex(/^[\w-]+$/, "must be part of a host's name")).min(1))
+    .prefault("abc"),
   retina: flag.default(false),
   options: z.record(z.string(), z.unknown()).default({}),
 };

@@ -77,7 +77,7 @@ const FAULTS = {
     [coverage({ data: ["d"] }), "source", /left out when data is given/],
     [coverage({ source: "http://localhost:port/{z}" }), "source", /valid URL/],
     [coverage({ source: "file:///tiles%2Fa" }), "source", /valid URL/],
-    [coverage({ source: "" }), "source", /not be empty/],
+    [coverage({ source: "" }), "source", /at least one character/],
     [coverage({ expiration: 10 }), "expiration", /such as 500ms/],
     [coverage({ minzoom: "low" }), "minzoom", /whole number/],
     [coverage({ minzoom: 5, maxzoom: 2 }), "minzoom", /above maxzoom \(2\)/],

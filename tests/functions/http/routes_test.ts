@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import { request } from "node:http";
 import { startApp, testBothDoors } from "../../support/app.ts";
+import { ADMIN_TOKEN } from "../../support/client.ts";
 import { startUpstream } from "../../support/upstream.ts";
 
 const FORWARDED = {
@@ -129,4 +131,31 @@ Deno.test("the edge door has a tile in KV before it replies", async () => {
   };
   await app.tile(0, 0, 0);
   assert.ok(written);
+});
+
+Deno.test("a client that expects 100 Continue gets it only for a body that will be read", async () => {
+  await using app = await startApp({});
+  async function firstStatus(length, token) {
+    const headers = {
+      expect: "100-continue",
+      "content-length": length,
+      authorization: `Bearer ${token}`,
+    };
+    const outgoing = request(`${app.url}/api/user-data/a`, {
+      method: "PUT",
+      headers,
+      agent: false,
+    });
+    const status = await new Promise((resolve) => {
+      outgoing.on("continue", () => resolve(100)).on(
+        "response",
+        ({ statusCode }) => resolve(statusCode),
+      );
+    });
+    outgoing.on("error", () => {}).destroy();
+    return status;
+  }
+  assert.equal(await firstStatus(2 ** 24, ADMIN_TOKEN), 100);
+  assert.equal(await firstStatus(2 ** 24 + 1, ADMIN_TOKEN), 413);
+  assert.equal(await firstStatus(10, "wrong"), 401);
 });
