@@ -1,5 +1,4 @@
 import type { Background } from "../base/background.ts";
-import type { Log } from "../base/log.ts";
 import { Workers } from "../base/workers.ts";
 import type { Events } from "../events/events.ts";
 import { Lease } from "../store/lease.ts";
@@ -9,12 +8,15 @@ import type { Webhook } from "./webhook.ts";
 export interface DeliveryParts extends RoundParts {
   events: Events;
   background: Background;
-  log: Log;
   enabled(): Promise<Webhook[]>;
 }
 
 /** Finds retries that are due, and events that another instance logged and did not send. */
 const POLL_MS = 500;
+
+export function leaseName(id: string): string {
+  return `webhook ${id}`;
+}
 
 /** Delivers the log to each webhook under a lease of its own, so one instance sends each event. */
 export function startDelivery(parts: DeliveryParts): Workers {
@@ -23,7 +25,7 @@ export function startDelivery(parts: DeliveryParts): Workers {
 
   async function deliver(id: string, signal: AbortSignal): Promise<void> {
     if (signal.aborted || !await findWork(id, parts)) return;
-    await Lease.hold(store, clock, `webhook ${id}`, async (lease) => {
+    await Lease.hold(store, clock, leaseName(id), async (lease) => {
       while (lease.held && !signal.aborted) {
         const work = await findWork(id, parts);
         if (!work) break;

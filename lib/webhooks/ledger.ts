@@ -1,6 +1,6 @@
 import { keys } from "../store/keys.ts";
 import type { Store } from "../store/store.ts";
-import type { Attempt, Retry } from "./webhook.ts";
+import type { Attempt, Progress, Retry } from "./webhook.ts";
 
 /** What a webhook is still owed, and what was tried. Each retry is listed by time and by event. */
 export class Ledger {
@@ -31,10 +31,17 @@ export class Ledger {
       .delete(keys.webhookLedger(this.id, "owed", sequence, dueAt));
   }
 
-  /** Makes every retry due, in the order of the log, with the whole schedule ahead of it again. */
-  async restartRetries(): Promise<void> {
-    for await (const page of this.store.pages<Retry>(keys.webhookLedger(this.id, "due"))) {
+  /** Ends a pause, and makes every retry due in the order of the log, with its whole schedule. */
+  async restart(now: number): Promise<void> {
+    const progress = await this.store.get<Progress>(keys.webhookProgress(this.id));
+    if (progress.value && progress.value.pausedUntil > now) {
+      const resumed: Progress = { ...progress.value, pausedUntil: 0 };
+      await this.store.commit((operation) => operation.check(progress).set(progress.key, resumed));
+    }
+    for await (const page of this.store.pages<Retry>(keys.webhookLedger(this.id, "due"), 50)) {
       await this.store.commit((operation) => {
+        // What a round has settled meanwhile, or a deletion cleared, must not come back.
+        operation.check(...page);
         for (const { value } of page) {
           this.settle(operation, value);
           this.owe(operation, { sequence: value.sequence, dueAt: 0, attempts: 0 });
@@ -44,9 +51,9 @@ export class Ledger {
   }
 
   record(operation: Deno.AtomicOperation, attempt: Attempt): void {
-    const name = `${attempt.eventId} ${String(attempt.attempt).padStart(3, "0")} ${
-      crypto.randomUUID().slice(0, 4)
-    }`;
+    const number = String(attempt.attempt).padStart(3, "0");
+    // A replay can repeat an event and a number within one millisecond.
+    const name = `${attempt.eventId} ${number} ${crypto.randomUUID().slice(0, 4)}`;
     operation.set(keys.webhookLedger(this.id, "attempt", Date.parse(attempt.time), name), attempt);
   }
 

@@ -24,6 +24,7 @@ export interface SendParts {
 
 /** A reply's body is read only so that its connection can be used again. */
 const DRAIN = { bytes: 65_536, ms: 250 };
+const NOT_FOLLOWED = ", and redirects are not followed";
 
 /** POSTs one event, signed as Standard Webhooks. It follows no redirect, and never throws. */
 export async function send(
@@ -34,12 +35,8 @@ export async function send(
   const [now, startedAt] = [clock.now(), performance.now()];
   const body = JSON.stringify(event);
   const timestamp = `${Math.floor(now / 1000)}`;
-  const signatures = webhook.secrets.filter(({ until = Infinity }) => now < until).map(
-    ({ value }) => {
-      const hmac = createHmac("sha256", Buffer.from(value.slice(SECRET_PREFIX.length), "base64"));
-      return `v1,${hmac.update(`${event.id}.${timestamp}.${body}`).digest("base64")}`;
-    },
-  );
+  const signatures = webhook.secrets.filter(({ until = Infinity }) => now < until)
+    .map(({ value }) => sign(value, `${event.id}.${timestamp}.${body}`));
   const headers = {
     "content-type": "application/cloudevents+json; charset=utf-8",
     "user-agent": USER_AGENT,
@@ -62,9 +59,7 @@ export async function send(
     answer = ok ? { succeeded: true, status } : {
       succeeded: false,
       status,
-      error: `${url.host} answered ${status}${
-        status < 400 ? ", and redirects are not followed" : ""
-      }`,
+      error: `${url.host} answered ${status}${status < 400 ? NOT_FOLLOWED : ""}`,
       retryAfter: retryAfterOf(response.headers.get("retry-after"), clock.now()),
     };
   } catch (error) {
@@ -80,4 +75,9 @@ export async function send(
     durationMs,
     ...answer,
   };
+}
+
+function sign(secret: string, content: string): string {
+  const key = Buffer.from(secret.slice(SECRET_PREFIX.length), "base64");
+  return `v1,${createHmac("sha256", key).update(content).digest("base64")}`;
 }

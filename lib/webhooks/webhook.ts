@@ -19,7 +19,8 @@ export interface Progress {
   cursor: number;
   /** Set by the consumer's `Retry-After`. */
   pausedUntil: number;
-  succeededAt: number;
+  /** How many events the consumer has accepted. Unlike a time, it is the same on every instance. */
+  accepted: number;
 }
 
 /** An event that is still owed after its first attempt, or that was asked for again. */
@@ -27,7 +28,8 @@ export interface Retry {
   sequence: number;
   dueAt: number;
   attempts: number;
-  firstAttemptAt?: number;
+  /** The progress's `accepted` around this event's attempts so far. */
+  accepted?: { beforeFirst: number; afterLast: number };
 }
 
 /** One request to a consumer, as the log of attempts shows it. */

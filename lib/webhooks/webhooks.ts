@@ -12,7 +12,7 @@ import type { TargetGuard } from "../io/target_guard.ts";
 import { keys } from "../store/keys.ts";
 import { addTo, type Store } from "../store/store.ts";
 import type { Watcher } from "../store/watcher.ts";
-import { startDelivery } from "./delivery.ts";
+import { leaseName, startDelivery } from "./delivery.ts";
 import { Ledger } from "./ledger.ts";
 import { SECRET_PREFIX, send, type SendParts } from "./send.ts";
 import type { WebhookSettings } from "./settings.ts";
@@ -99,7 +99,7 @@ export class Webhooks {
         write(operation, webhook);
         operation.set(
           keys.webhookProgress(id),
-          { cursor: sequence, pausedUntil: 0, succeededAt: 0 } satisfies Progress,
+          { cursor: sequence, pausedUntil: 0, accepted: 0 } satisfies Progress,
         );
       },
     });
@@ -115,13 +115,17 @@ export class Webhooks {
       throw Refusal.ofField("url", `must be given whole, without ${MASK}`);
     }
     if (moved) await this.parts.guard.vet("url", url);
-    if (changes.enabled && !before.enabled) await new Ledger(this.parts.store, id).restartRetries();
-    return await this.#change(id, (webhook) => ({
+    const restart = () => new Ledger(this.parts.store, id).restart(this.parts.clock.now());
+    // Before it is enabled, or one more failure of a retry past its schedule would disable it again.
+    if (changes.enabled && !before.enabled) await restart();
+    const after = await this.#change(id, (webhook) => ({
       ...webhook,
       ...rest,
       url: moved ? url : webhook.url,
       disabledReason: changes.enabled ? undefined : webhook.disabledReason,
     }));
+    if (moved) await restart();
+    return after;
   }
 
   /** Adds a secret. The ones before it sign too for `overlap`, while the consumer changes over. */
@@ -140,10 +144,9 @@ export class Webhooks {
   async delete(id: string): Promise<void> {
     await this.#read(id);
     await this.parts.store.commit((operation) => {
-      operation.delete(keys.webhook(id)).delete(keys.webhookProgress(id)).set(
-        keys.webhookDeleted(id),
-        null,
-      );
+      operation.delete(keys.webhook(id)).delete(keys.webhookProgress(id))
+        .delete(keys.lease(leaseName(id)))
+        .set(keys.webhookDeleted(id), null);
       addTo(operation, keys.changes("webhooks"), 1);
     });
     this.parts.background.wake("retain");
@@ -152,16 +155,14 @@ export class Webhooks {
 
   /** Sends one event again, whether or not the webhook is subscribed to its type. */
   async replayEvent(id: string, eventId: string): Promise<void> {
-    const { store, events } = this.parts;
+    const { store, events, clock } = this.parts;
     const logged = await events.reader.get(sequenceOf(eventId) ?? 0);
     if (logged?.id !== eventId) {
       throw Refusal.ofField("eventId", "must be the id of an event that is still in the log");
     }
-    await this.#replay(
-      id,
-      (operation) =>
-        new Ledger(store, id).owe(operation, { sequence: logged.sequence, dueAt: 0, attempts: 0 }),
-    );
+    // The time tells this replay from an earlier one that a round is about to settle.
+    const retry = { sequence: logged.sequence, dueAt: clock.now(), attempts: 0 };
+    await this.#replay(id, (operation) => new Ledger(store, id).owe(operation, retry));
   }
 
   /** Sends again each subscribed event from a time on, as far as the log still has them. */
