@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { startSender, subscribe } from "../../support/consumer.ts";
 import { tempFolder } from "../../support/files.ts";
+import { png } from "../../support/tiles.ts";
 import { startUpstream } from "../../support/upstream.ts";
 
 const GUARDED = { allowPrivateTargets: undefined };
@@ -65,3 +66,15 @@ for (const host of ["127.0.0.1", "localhost"]) {
     assert.equal(mock.requests.length, asked);
   });
 }
+
+Deno.test("reads no folder that was saved as a source while that was allowed", async () => {
+  using folder = tempFolder({ "tiles/1/0/0.png": png("a"), "tiles/1/1/1.png": png("b") });
+  await using before = await startSender({}, { kv: folder.path("kv") });
+  const coverage = { kind: "coverage", id: "main", access: "public", source: folder.path("tiles") };
+  await before.api("POST", "/api/resources", coverage);
+  assert.equal((await before.tile(1, 0, 0)).status, 200);
+  await before.close();
+
+  await using app = await startSender(GUARDED, { kv: folder.path("kv") });
+  assert.equal((await app.tile(1, 1, 1)).status, 404);
+});
