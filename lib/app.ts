@@ -17,13 +17,13 @@ import type { JobKind } from "./jobs/job.ts";
 import { Jobs } from "./jobs/jobs.ts";
 import { startRunner } from "./jobs/runner.ts";
 import type { Host, Points } from "./points.ts";
+import { enforceRetention } from "./retention.ts";
 import { collectLooseChunks } from "./store/chunks.ts";
 import { Store } from "./store/store.ts";
 import { Watcher } from "./store/watcher.ts";
 import { Coverages } from "./tiles/coverages.ts";
 import { purgeJob } from "./tiles/purge_job.ts";
 import { TileCache } from "./tiles/tile_cache.ts";
-import { trimHistory } from "./webhooks/retention.ts";
 import { Webhooks } from "./webhooks/webhooks.ts";
 
 export interface AppInputs {
@@ -31,6 +31,8 @@ export interface AppInputs {
   openKv(): Promise<Deno.Kv>;
   clock?: Clock;
   writeLog?(line: string): void;
+  /** For a command, which may see the upstreams otherwise than the servers on its store do. */
+  isBystander?: boolean;
 }
 
 /** One instance of Tileport. It knows no route and no terminal. */
@@ -64,8 +66,6 @@ export interface App {
 
 const PROBE_INTERVAL_MS = 250;
 const COLLECT_INTERVAL_MS = 10 * 60_000;
-/** A short retention is enforced more often, but none more than once a second. */
-const RETAIN = { minInterval: 1000, maxInterval: 60_000, pages: 100 };
 
 export async function createApp(inputs: AppInputs): Promise<App> {
   const { config, clock = systemClock, writeLog = console.error } = inputs;
@@ -102,6 +102,7 @@ export async function createApp(inputs: AppInputs): Promise<App> {
     defaultExpiration: config.cache.expiration,
     stored: storedCoverages(stored, config.directory),
     fetch: plainFetch,
+    isBystander: inputs.isBystander,
     guardedFetch: guard.fetch,
   });
   const configured = new Map(
@@ -118,22 +119,7 @@ export async function createApp(inputs: AppInputs): Promise<App> {
 
   background.add("probe", PROBE_INTERVAL_MS, () => coverages.probe());
   background.add("collect", COLLECT_INTERVAL_MS, () => collectLooseChunks(store, clock));
-  const { retention } = config.events;
-  background.add(
-    "retain",
-    Math.max(RETAIN.minInterval, Math.min(RETAIN.maxInterval, retention)),
-    async (signal) => {
-      const time = Math.max(0, clock.now() - retention);
-      for (let page = 0; page < RETAIN.pages && !signal.aborted; page++) {
-        const more = [
-          await trimHistory(store, events.reader, webhooks, time),
-          await jobs.trim(time),
-        ];
-        if (!more.includes(true)) return;
-      }
-      background.wake("retain");
-    },
-  );
+  enforceRetention(config.events.retention, { ...parts, webhooks, jobs });
   await plugins.start();
 
   const tokens = new Tokens(store, clock);

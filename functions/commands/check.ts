@@ -19,7 +19,7 @@ export async function checkAll(sources: string[], flags: Flags): Promise<void> {
       ...app.plugins.list().flatMap(({ name, error }): Row[] =>
         error ? [["failed", `plugin ${name}`, error]] : []
       ),
-      ...await Promise.all(app.coverages.list().map(checkCoverage)),
+      ...await Promise.all((await app.coverages.findAll()).map(checkCoverage)),
     ];
     printTable(rows.map((row) => row.map((cell) => app.secrets.redact(cell))));
     if (rows.some(([verdict]) => verdict !== "ok")) Deno.exitCode = 1;

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { type App, createApp } from "../../lib/app.ts";
+import { type App, type AppInputs, createApp } from "../../lib/app.ts";
 import { messageOf } from "../../lib/base/errors.ts";
 import { type Config, type ConfigInputs, loadConfig } from "../../lib/config/load_config.ts";
 import { nameSources } from "../../lib/config/source_names.ts";
@@ -24,14 +24,14 @@ export function commandConfig(
   };
 }
 
-export function openApp(config: Config, writeLog?: (line: string) => void): Promise<App> {
-  return createApp({ config, openKv: () => openKv(config.kv), writeLog });
+export function openApp(config: Config, more: Partial<AppInputs>): Promise<App> {
+  return createApp({ config, openKv: () => openKv(config.kv), ...more });
 }
 
 /** Runs a command that reports for itself, so the log is off unless it is asked for in full. */
 export async function withApp(config: Config, work: (app: App) => Promise<void>): Promise<void> {
   const level = config.log.level === "debug" ? "debug" : "off";
-  const app = await openApp({ ...config, log: { ...config.log, level } });
+  const app = await openApp({ ...config, log: { ...config.log, level } }, { isBystander: true });
   try {
     await work(app);
   } finally {

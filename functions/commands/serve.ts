@@ -13,7 +13,9 @@ export async function serve(sources: string[], flags: Flags): Promise<void> {
     : undefined;
   let held: string[] | undefined;
   const writeLog = (line: string) => held ? held.push(line) : console.error(line);
-  const app = await openApp({ ...config, adminToken: config.adminToken ?? madeToken }, writeLog);
+  const app = await openApp({ ...config, adminToken: config.adminToken ?? madeToken }, {
+    writeLog,
+  });
   addEventListener("unhandledrejection", (event) => {
     // One plugin's stray promise must not take every coverage down.
     event.preventDefault();

@@ -13,7 +13,7 @@ export interface Head {
   globalUpdateSequence: number;
 }
 
-export const EMPTY_HEAD: Head = { sequence: 0, time: 0, globalUpdateSequence: 0 };
+const EMPTY_HEAD: Head = { sequence: 0, time: 0, globalUpdateSequence: 0 };
 
 /** Something to commit together with the events that tell of it. */
 export interface Change {

@@ -3,7 +3,7 @@ import { keys } from "./keys.ts";
 import type { Store } from "./store.ts";
 
 /** How long others wait for a holder that died. */
-export const LEASE_MS = 10_000;
+const LEASE_MS = 10_000;
 
 /** The right, among all instances, to do one piece of work. It runs out unless it is renewed. */
 export class Lease {

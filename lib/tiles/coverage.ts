@@ -29,6 +29,8 @@ export interface CoverageParts {
   sources: ExtensionPoint<TileSourceType>;
   /** For tiles whose coverage and upstream name no lifetime. */
   defaultExpiration: number;
+  /** Keeps what is learned of the sources out of the store and the event log. */
+  isBystander?: boolean;
 }
 
 export type Fetched = { tile: Tile; content: VerifiedTile } | Unchanged | "missing";
@@ -176,7 +178,7 @@ export class Coverage {
 
   #report(failure: Record<string, unknown> | undefined): void {
     const { store, events, log } = this.parts;
-    if (this.closed) return;
+    if (this.closed || this.parts.isBystander) return;
     this.#reported = this.#reported.then(() => reportUpstream(store, events, this.id, failure))
       .catch((error) =>
         log.warn("Cannot log the state of an upstream", { coverage: this.id, error })

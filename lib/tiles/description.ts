@@ -35,7 +35,7 @@ export class Description {
     private readonly id: string,
     private readonly edition: string,
     private readonly settings: CoverageSettings,
-    private readonly parts: { store: Store; clock: Clock; log: Log },
+    private readonly parts: { store: Store; clock: Clock; log: Log; isBystander?: boolean },
   ) {
     this.#key = keys.coverageInfo(id);
     this.#merge();
@@ -75,6 +75,7 @@ export class Description {
   #change(known: Known): void {
     this.#known = known;
     this.#merge();
+    if (this.parts.isBystander) return;
     this.saved = this.saved.then(() => this.#known === known ? this.#save() : undefined)
       .catch((error) => {
         this.parts.log.warn("Cannot save a coverage's description", { coverage: this.id, error });

@@ -15,7 +15,7 @@ export interface UpstreamOptions {
   startingTiles(): TileAddress[];
   /** Told of each failure; `offline` says whether the whole upstream is now held to be down. */
   onFailure(error: UpstreamError, offline: boolean): void;
-  /** Told of the first tile that is answered, and of the end of each outage. */
+  /** Told of the end of each outage and, now and then, that tiles are being answered. */
   onOnline(recovered: boolean): void;
 }
 
@@ -42,6 +42,7 @@ export interface Asker {
 
 const MAX_WAITING = 4096;
 const FALLBACK_PATIENCE_MS = 1000;
+const CONFIRM_MS = 60_000;
 const MAX_FAILED_TILES = 10_000;
 const MAX_RETRY_AFTER_MS = 86_400_000;
 /** Failures in a row after which the upstream is tested, however lately it passed. */
@@ -61,6 +62,7 @@ export class Upstream {
   #trial?: Promise<unknown>;
   #testing?: Promise<unknown>;
   #testedAt = -Infinity;
+  #confirmedAt = -Infinity;
   #failuresInARow = 0;
   /** The last two tiles that were answered. */
   #witnesses: TileAddress[] = [];
@@ -161,7 +163,7 @@ export class Upstream {
       const result = await work();
       this.counts.answered++;
       this.#failuresInARow = 0;
-      if (address && this.#witnesses.length === 0 && this.online) this.options.onOnline(false);
+      if (address && this.online) this.#confirm();
       if (address && !isSame(address, this.#witnesses[0])) {
         this.#witnesses = [address, ...this.#witnesses.slice(0, 1)];
       }
@@ -218,6 +220,14 @@ export class Upstream {
     const wasOnline = this.online;
     this.#outage = { retryAt, isDoubtful };
     if (wasOnline) this.options.onFailure(error, true);
+  }
+
+  // An instance that reported an outage may be gone before it ends.
+  #confirm(): void {
+    const now = this.options.clock.now();
+    if (Math.abs(now - this.#confirmedAt) < CONFIRM_MS) return;
+    this.#confirmedAt = now;
+    this.options.onOnline(false);
   }
 
   #recover(): void {

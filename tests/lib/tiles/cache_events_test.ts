@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { startApp, testClock } from "../../support/app.ts";
+import { runCommand } from "../../support/command.ts";
 import { loggedEvents, loggedTypes } from "../../support/events.ts";
 import { tempFolder } from "../../support/files.ts";
 import { startUpstream } from "../../support/upstream.ts";
@@ -42,4 +43,38 @@ Deno.test("a sweep and a purge each tell what they dropped", async () => {
     ["cache.swept", { tiles: 5, bytes: 1000 }],
     ["cache.purged", { coverage: "main", minzoom: 2, maxzoom: 3, tiles: 3, bytes: 600, request }],
   ]);
+});
+
+Deno.test("an outage that only a vanished instance saw is ended by one that gets tiles", async () => {
+  using folder = tempFolder();
+  await using upstream = await startUpstream();
+  const options = { kv: folder.path("kv"), clock: testClock(), door: "edge" };
+  await using lasting = await startApp({ source: upstream.template }, options);
+  await using vanishing = await startApp({ source: upstream.template }, options);
+  await lasting.tile(0, 0, 0);
+  await upstream.unplug();
+  await vanishing.tile(1, 0, 0);
+  await vanishing.close();
+  await upstream.plugIn();
+  options.clock.advance("1m");
+  await lasting.tile(1, 1, 0);
+  assert.deepEqual(await loggedTypes(lasting), ["upstream.offline", "upstream.online"]);
+});
+
+Deno.test("check covers stored coverages, and reports no outage to the servers' log", async () => {
+  const config = { kv: "kv", webhooks: { allowPrivateTargets: true } };
+  using folder = tempFolder({ "tileport.json": config });
+  await using upstream = await startUpstream();
+  await using app = await startApp(config, { kv: folder.path("kv") });
+  await app.api("POST", "/api/resources", {
+    kind: "coverage",
+    id: "made",
+    source: upstream.template,
+  });
+  await upstream.unplug();
+  assert.match(
+    (await runCommand(["check"], { cwd: folder.root })).stdout,
+    /^offline +coverage made/m,
+  );
+  assert.deepEqual(await loggedTypes(app), ["coverage.created"]);
 });
