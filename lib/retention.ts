@@ -24,7 +24,7 @@ export function enforceRetention(retention: number, parts: RetentionParts): void
   background.add("retain", interval, async (signal) => {
     const time = Math.max(0, clock.now() - retention);
     for (let page = 0; page < MAX_PAGES && !signal.aborted; page++) {
-      const moreHistory = await trimHistory(store, events.reader, webhooks, time);
+      const moreHistory = await trimHistory(store, events.reader, webhooks, time, clock.now());
       if (!await jobs.trim(time) && !moreHistory) return;
     }
     background.wake("retain");

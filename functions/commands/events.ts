@@ -1,8 +1,7 @@
 import { z } from "zod";
-import { follow } from "../../lib/events/follow.ts";
 import { cursorSchema, patternsSchema } from "../../lib/events/settings.ts";
 import { check } from "../../lib/schema/check.ts";
-import { commandConfig, connectStore, type Flags, withApp } from "./open_app.ts";
+import { commandConfig, connectUsedStore, type Flags, withApp } from "./open_app.ts";
 import { fromArguments } from "./wrong_call.ts";
 
 export interface EventFlags extends Flags {
@@ -15,19 +14,19 @@ const flagsSchema = z.object({ "--type": patternsSchema, "--after": cursorSchema
 
 /** Prints the event log, one JSON object a line. */
 export async function printEvents(
-  { follow: following, after = "0", type, ...flags }: EventFlags,
+  { follow, after = "0", type, ...flags }: EventFlags,
 ): Promise<void> {
   const { "--type": patterns } = fromArguments(() =>
     check(flagsSchema, { "--type": type, "--after": after })
   );
   await withApp(commandConfig(flags), async (app) => {
-    await connectStore(app);
+    await connectUsedStore(app);
     const output = Deno.stdout.writable.getWriter();
     try {
-      for await (const { items, complete } of follow(app.events, after, patterns)) {
+      for await (const { items, complete } of app.events.tail.follow(after, patterns)) {
         const text = items.map((event) => `${JSON.stringify(event)}\n`).join("");
         if (text) await output.write(new TextEncoder().encode(text));
-        if (complete && !following) break;
+        if (complete && !follow) break;
       }
     } catch (error) {
       // The reader, such as head, has had enough.

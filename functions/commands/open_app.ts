@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { isAbsolute, join } from "node:path";
 import { type App, type AppInputs, createApp } from "../../lib/app.ts";
 import { messageOf } from "../../lib/base/errors.ts";
 import { type Config, type ConfigInputs, loadConfig } from "../../lib/config/load_config.ts";
@@ -37,6 +37,15 @@ export async function withApp(config: Config, work: (app: App) => Promise<void>)
   } finally {
     await app.close();
   }
+}
+
+/** For a command that reads what a server wrote, where an empty result may be a slip in `--kv`. */
+export async function connectUsedStore(app: App): Promise<void> {
+  const { kv = "" } = app.config;
+  if (isAbsolute(kv) && !await Deno.stat(kv).catch(() => undefined)) {
+    console.error(`There was no store at ${kv}, so this is a new, empty one.`);
+  }
+  await connectStore(app);
 }
 
 export async function connectStore(app: App): Promise<void> {

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import type { App } from "../../lib/app.ts";
 import { messageOf } from "../../lib/base/errors.ts";
 import { listen } from "../http/node_door.ts";
+import { surviveStrayErrors } from "../stray_errors.ts";
 import { commandConfig, connectStore, type Flags, openApp } from "./open_app.ts";
 import { vetSources } from "./vet_sources.ts";
 
@@ -16,11 +17,7 @@ export async function serve(sources: string[], flags: Flags): Promise<void> {
   const app = await openApp({ ...config, adminToken: config.adminToken ?? madeToken }, {
     writeLog,
   });
-  addEventListener("unhandledrejection", (event) => {
-    // One plugin's stray promise must not take every coverage down.
-    event.preventDefault();
-    app.log.error("A promise failed, and nothing was waiting for it", { error: event.reason });
-  });
+  surviveStrayErrors(app);
   try {
     await connectStore(app).catch((error) => {
       // Tiles can be served without the store, which is tried again with each call.

@@ -2,7 +2,7 @@ import { tokenInputSchema } from "../../lib/access/token_schema.ts";
 import type { Tokens } from "../../lib/access/tokens.ts";
 import { Refusal } from "../../lib/base/errors.ts";
 import { check } from "../../lib/schema/check.ts";
-import { commandConfig, connectStore, type Flags, withApp } from "./open_app.ts";
+import { commandConfig, connectStore, connectUsedStore, type Flags, withApp } from "./open_app.ts";
 import { printTable } from "./table.ts";
 import { WrongCall } from "./wrong_call.ts";
 
@@ -13,9 +13,13 @@ export interface CreateFlags extends Flags {
   expires?: string;
 }
 
-function withTokens(flags: Flags, work: (tokens: Tokens) => Promise<void>): Promise<void> {
+function withTokens(
+  flags: Flags,
+  work: (tokens: Tokens) => Promise<void>,
+  connect = connectUsedStore,
+): Promise<void> {
   return withApp(commandConfig(flags), async (app) => {
-    await connectStore(app);
+    await connect(app);
     await work(app.tokens);
   });
 }
@@ -37,7 +41,7 @@ export async function createToken(
       const { token, text } = await tokens.create(input);
       console.error(`Made the token ${token.id}. It is shown only this once.`);
       console.log(text);
-    });
+    }, connectStore);
   } catch (error) {
     throw asWrongCall(error) ?? error;
   }

@@ -1,8 +1,10 @@
 import type { Log } from "./log.ts";
 
+type Task = () => Promise<unknown>;
+
 /** Runs one task for each name, side by side, so that a slow one holds up no other. */
 export class Workers {
-  readonly #running = new Map<string, { again: boolean; done: Promise<void> }>();
+  readonly #running = new Map<string, { next?: Task; done: Promise<void> }>();
 
   constructor(private readonly log: Log, private readonly failure: string) {}
 
@@ -14,17 +16,18 @@ export class Workers {
     return this.#running.has(name);
   }
 
-  /** Starts a task. If it is running, it runs once more, since it may have missed what is new. */
-  run(name: string, task: () => Promise<unknown>): void {
+  /** Starts a task or, if one is running, has it follow, since that may have missed what is new. */
+  run(name: string, task: Task): void {
     const running = this.#running.get(name);
-    if (running) return void (running.again = true);
-    const worker = { again: false, done: Promise.resolve() };
+    if (running) return void (running.next = task);
+    const worker: { next?: Task; done: Promise<void> } = { next: task, done: Promise.resolve() };
     this.#running.set(name, worker);
     worker.done = (async () => {
-      do {
-        worker.again = false;
-        await task().catch((error) => this.log.warn(this.failure, { id: name, error }));
-      } while (worker.again);
+      while (worker.next) {
+        const current = worker.next;
+        worker.next = undefined;
+        await current().catch((error) => this.log.warn(this.failure, { id: name, error }));
+      }
       this.#running.delete(name);
     })();
   }

@@ -14,6 +14,7 @@ import { type Listener, Listeners } from "./listeners.ts";
 import { LogReader } from "./log_reader.ts";
 import { type Change, type Committed, type Head, LogWriter } from "./log_writer.ts";
 import type { EventSettings } from "./settings.ts";
+import { Tail } from "./tail.ts";
 
 export interface EventsParts {
   settings: EventSettings;
@@ -33,6 +34,7 @@ const MAX_PUBLISHED_BYTES = 2 ** 20;
 /** Tells the log, the listeners and, through the log, the webhooks what has happened. */
 export class Events {
   readonly reader: LogReader;
+  readonly tail: Tail;
   readonly #writer: LogWriter;
   readonly #listeners: Listeners;
   readonly #appendWatchers = new Set<() => void>();
@@ -42,6 +44,8 @@ export class Events {
   constructor(private readonly parts: EventsParts) {
     const { store, clock, settings } = parts;
     this.reader = new LogReader(store);
+    this.tail = new Tail(this.reader);
+    this.onAppend(() => this.tail.wake());
     this.#writer = new LogWriter(store, clock, parts.source);
     this.#listeners = new Listeners(parts.listeners, settings.listenerTimeout, parts.log);
     parts.background.add("summarize", settings.summaryInterval, () => this.#summarize());
@@ -97,10 +101,9 @@ export class Events {
     await this.#awaitIfAsked(this.#tell([{ fields, json: JSON.stringify({ ...data, count: 1 }) }]));
   }
 
-  /** Calls `watcher` after this instance has added to the log. Returns the function that stops it. */
-  onAppend(watcher: () => void): () => void {
+  /** Calls `watcher` whenever this instance has added to the log. */
+  onAppend(watcher: () => void): void {
     this.#appendWatchers.add(watcher);
-    return () => void this.#appendWatchers.delete(watcher);
   }
 
   /** Resolves when the listeners have had their time, and all that is held back is in the log. */
@@ -114,7 +117,7 @@ export class Events {
 
   async #append(change: Change): Promise<Committed | undefined> {
     const committed = await this.#writer.commit(change);
-    if (committed?.events.length) { for (const watcher of this.#appendWatchers) watcher(); }
+    if (committed?.events.length) this.#appendWatchers.forEach((watcher) => watcher());
     return committed;
   }
 

@@ -66,7 +66,12 @@ export class LogReader {
   }
 
   /** @param cursor An event's id, a page's `next`, `0` for the oldest that is kept, or `latest`. */
-  async page(cursor: string, patterns: readonly string[], limit: number): Promise<EventPage> {
+  async page(
+    cursor: string,
+    patterns: readonly string[],
+    limit: number,
+    maxBytes = MAX_PAGE_BYTES,
+  ): Promise<EventPage> {
     const end = await this.end();
     const start = cursor === "latest" ? end : sequenceOf(cursor);
     if (start === undefined || start > end) {
@@ -74,7 +79,7 @@ export class LogReader {
     }
     const items: CloudEvent[] = [];
     let [at, next, bytes] = [start, cursor === "latest" ? `${end}` : cursor, 0];
-    const hasRoom = () => items.length < limit && bytes < MAX_PAGE_BYTES;
+    const hasRoom = () => items.length < limit && bytes < maxBytes;
     for (let scanned = 0; at < end && hasRoom() && scanned < MAX_SCANNED; scanned += SCAN_SIZE) {
       const batch = await this.after(
         at,

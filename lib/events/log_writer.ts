@@ -35,6 +35,7 @@ interface Waiting {
   change: Change;
   bodies: { json: string; staged: StagedBody }[];
   weight: number;
+  since: number;
   result: PromiseWithResolvers<Committed | undefined>;
 }
 
@@ -42,6 +43,7 @@ interface Waiting {
 const MAX_BATCH = 24;
 const OVERHEAD_BYTES = 2048;
 const MAX_RACES = 500;
+const PATIENCE_MS = 1000;
 const encoder = new TextEncoder();
 
 /** Appends to the event log. Changes that wait at the same time share one commit. */
@@ -68,7 +70,7 @@ export class LogWriter {
       bodies.push({ json, staged });
     }
     const result: Waiting["result"] = Promise.withResolvers();
-    this.#queue.push({ change, bodies, weight, result });
+    this.#queue.push({ change, bodies, weight, result, since: performance.now() });
     this.#running ??= this.#run();
     const committed = await result.promise;
     if (!committed) { for (const { staged } of bodies) await discardBody(this.store, staged); }
@@ -84,7 +86,11 @@ export class LogWriter {
       const batch = this.#takeBatch();
       await this.#write(batch).catch((error) => {
         this.#head = undefined;
-        for (const { result } of batch) result.reject(error);
+        // Those that have waited long would otherwise fail one after another, each as slowly.
+        const late = this.#queue.filter(({ since }) => performance.now() - since > PATIENCE_MS);
+        for (const { result } of [...batch, ...this.#queue.splice(0, late.length)]) {
+          result.reject(error);
+        }
       });
     } while (this.#queue.length > 0);
     this.#running = undefined;

@@ -115,7 +115,7 @@ export class Jobs {
       await this.change(
         key.at(-1) as string,
         ({ dueAt }) => dueAt === undefined ? [undefined, "deleted"] : undefined,
-      );
+      ).catch(ignoreDeleted);
     }
     return entries.length > 0;
   }
@@ -190,4 +190,9 @@ export class Jobs {
 
 function indexKey({ id, dueAt, endedAt }: Job): Deno.KvKey {
   return dueAt === undefined ? keys.jobsBy("ended", endedAt!, id) : keys.jobsBy("due", dueAt, id);
+}
+
+/** For work on a job that anyone may delete meanwhile. */
+export function ignoreDeleted(error: unknown): void {
+  if (!(error instanceof Refusal && error.status === 404)) throw error;
 }

@@ -1,10 +1,10 @@
-import { messageOf, Refusal } from "../base/errors.ts";
+import { messageOf } from "../base/errors.ts";
 import type { Log } from "../base/log.ts";
 import { Workers } from "../base/workers.ts";
 import { Lease } from "../store/lease.ts";
 import { StoreError } from "../store/store.ts";
 import type { Job, JobKind } from "./job.ts";
-import type { Jobs, JobsParts, Transition } from "./jobs.ts";
+import { ignoreDeleted, type Jobs, type JobsParts, type Transition } from "./jobs.ts";
 
 export interface RunnerParts extends JobsParts {
   jobs: Jobs;
@@ -13,7 +13,8 @@ export interface RunnerParts extends JobsParts {
   redact(text: string): string;
 }
 
-const POLL_MS = 1000;
+/** Well under a second, which is the finest step of a schedule. */
+const POLL_MS = 400;
 const MAX_AT_ONCE = 4;
 const MAX_DUE = 200;
 /** The place is saved after every step, but `job.progressed` is told no more often than this. */
@@ -35,10 +36,7 @@ export function startRunner(parts: RunnerParts): Workers {
           `job ${id}`,
           (lease) => run(id, parts, () => lease.held && !signal.aborted),
         )
-          .catch((error) => {
-            // The job was deleted meanwhile.
-            if (!(error instanceof Refusal)) throw error;
-          });
+          .catch(ignoreDeleted);
         background.wake("jobs");
       });
     }

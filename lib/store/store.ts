@@ -157,7 +157,7 @@ export class Store {
 /** A KV file refuses at once, with nothing done, while another process is writing to it. */
 async function whenUnlocked<T>(call: () => Promise<T>): Promise<T> {
   let deadline: number | undefined;
-  while (true) {
+  for (let tries = 0;; tries++) {
     try {
       return await call();
     } catch (error) {
@@ -165,7 +165,7 @@ async function whenUnlocked<T>(call: () => Promise<T>): Promise<T> {
       if (!/database is (locked|busy)/.test(messageOf(error)) || performance.now() > deadline) {
         throw error;
       }
-      await new Promise((resolve) => setTimeout(resolve, Math.random() * 3));
+      await new Promise((resolve) => setTimeout(resolve, Math.random() * (3 + tries / 8)));
     }
   }
 }

@@ -2,23 +2,29 @@ import type { LogReader } from "../events/log_reader.ts";
 import { keys } from "../store/keys.ts";
 import type { Store } from "../store/store.ts";
 import { Ledger } from "./ledger.ts";
-import type { Progress } from "./webhook.ts";
+import type { Progress, Webhook } from "./webhook.ts";
 import type { Webhooks } from "./webhooks.ts";
+
+/** How long the log is held for a disabled webhook, if the retention itself is not longer. */
+const GRACE_MS = 7 * 86_400_000;
 
 /**
  * Drops a page each of the events and the attempts from before `time`, and says whether there may
- * be more. The log is kept from the first event that an enabled webhook is still owed.
+ * be more. The log is kept from the first event that a webhook is still owed.
  */
 export async function trimHistory(
   store: Store,
   reader: LogReader,
   webhooks: Webhooks,
   time: number,
+  now: number,
 ): Promise<boolean> {
+  const isOwed = ({ enabled, disabledAt, createdAt }: Webhook) =>
+    enabled || (disabledAt ?? createdAt) > Math.min(time, now - GRACE_MS);
   let more = await reader.trim(time, async () => {
     const check = await store.get(keys.changes("webhooks"));
     const firsts = await Promise.all(
-      (await webhooks.list()).filter(({ enabled }) => enabled).map(async ({ id }) => {
+      (await webhooks.list()).filter(isOwed).map(async ({ id }) => {
         // In this order, an event that moves from the cursor to the retries is seen in one of them.
         const { value } = await store.get<Progress>(keys.webhookProgress(id));
         return Math.min(

@@ -50,6 +50,8 @@ const MAX_PAUSE_MS = 86_400_000;
 /** The least wait for an event that is past the schedule and still owed. */
 const MIN_OVERTIME_MS = 3_600_000;
 const JITTER = 0.2;
+/** These, like no answer at all, say nothing about the event itself. */
+const OUTAGE_STATUSES = [undefined, 408, 429, 502, 503, 504];
 
 export async function findWork(
   id: string,
@@ -161,7 +163,8 @@ function judge(
       return { attempt: attempt("failed"), retry: owed, disable: "failing" };
     }
     // Only a recent success shows that it refuses this one event. It may have died since an old one.
-    const refusesOnlyThis = accepted.before > afterLast && pauseOf(sent) === 0;
+    const refusesOnlyThis = accepted.before > afterLast && pauseOf(sent) === 0 &&
+      !OUTAGE_STATUSES.includes(sent.status);
     if (refusesOnlyThis) return { attempt: attempt("failed") };
   }
   const wait = schedule[attempts - 1] ?? Math.max(schedule.at(-1) ?? 0, MIN_OVERTIME_MS);

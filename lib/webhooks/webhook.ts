@@ -8,6 +8,7 @@ export interface Webhook {
   enabled: boolean;
   /** Why Tileport disabled it: a 410, or failures to the end of the retry schedule. */
   disabledReason?: "gone" | "failing";
+  disabledAt?: number;
   /** The newest first. An older one signs too, until its time is up. */
   secrets: { value: string; until?: number }[];
   createdAt: number;

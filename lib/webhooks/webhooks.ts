@@ -123,6 +123,9 @@ export class Webhooks {
       ...rest,
       url: moved ? url : webhook.url,
       disabledReason: changes.enabled ? undefined : webhook.disabledReason,
+      disabledAt: (changes.enabled ?? webhook.enabled)
+        ? undefined
+        : webhook.disabledAt ?? this.parts.clock.now(),
     }));
     if (moved) await restart();
     return after;
@@ -237,7 +240,12 @@ export class Webhooks {
         data: { reason, host: new URL(url).host },
       }],
       write: (operation) =>
-        write(operation, { ...entry.value, enabled: false, disabledReason: reason }),
+        write(operation, {
+          ...entry.value,
+          enabled: false,
+          disabledReason: reason,
+          disabledAt: this.parts.clock.now(),
+        }),
     });
     if (committed) this.parts.log.warn("A webhook is disabled", { id, reason });
     await this.#changed();

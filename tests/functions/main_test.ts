@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { ADMIN_TOKEN } from "../support/client.ts";
+import { ADMIN_TOKEN, until } from "../support/client.ts";
 import { PERMISSIONS, spawnDeno, whenServing } from "../support/command.ts";
+import { subscribe } from "../support/consumer.ts";
+import { openStream } from "../support/events.ts";
 import { ROOT, tempFolder } from "../support/files.ts";
 import { png } from "../support/tiles.ts";
 import { startUpstream } from "../support/upstream.ts";
@@ -49,4 +51,32 @@ Deno.test("deno serve exits on SIGTERM, having written nothing but its log", asy
   const { code, stderr } = await server.stop();
   assert.equal(code, 0);
   assert.deepEqual(stderr.split("\n").filter((line) => line && !/Listening on/.test(line)), []);
+});
+
+Deno.test("deno serve outlives a careless listener, and stops despite a stream and a backlog", async () => {
+  using folder = tempFolder({
+    "tileport.json": {
+      kv: "kv",
+      plugins: ["./careless.js"],
+      webhooks: { allowPrivateTargets: true },
+    },
+    "careless.js": `export default { plugInto: (host) => host.add("listener", { handle() {
+      Promise.reject(new Error("forgotten"));
+      setTimeout(() => { throw new Error("late"); });
+    } }) };`,
+  });
+  const env = { TILEPORT_ADMIN_TOKEN: ADMIN_TOKEN };
+  await using server = await whenServing(spawnDeno(DENO_SERVE, { cwd: folder.root, env }));
+  await using consumer = await subscribe(server, { concurrency: 1 });
+  const release = consumer.hold();
+  using stream = await openStream(server);
+  for (let i = 0; i < 5; i++) await server.api("POST", "/api/resources", { kind: "data" });
+  await until(() =>
+    /forgotten/.test(server.stderr) && /late/.test(server.stderr) && consumer.requests.length
+  );
+
+  const stopping = server.stop();
+  await until(() => stream.ended);
+  release();
+  assert.deepEqual([(await stopping).code, consumer.requests.length], [0, 1]);
 });

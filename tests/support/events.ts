@@ -17,7 +17,7 @@ export async function loggedTypes(app, type) {
   return (await loggedEvents(app, type)).map(({ type }) => type);
 }
 
-/** Opens the event stream. `messages` fills with `{ id, event }`, and `ended` turns true. */
+/** Opens the event stream. `messages` fills with `{ id, event }`, `lastId` follows, `ended` turns true. */
 export function openStream(app, query = "", headers = {}) {
   return new Promise((resolve, reject) => {
     const options = {
@@ -38,6 +38,7 @@ export function openStream(app, query = "", headers = {}) {
         (text) => {
           const blocks = (rest + text).split("\n\n");
           rest = blocks.pop();
+          for (const block of blocks) stream.lastId = /^id: (.*)/.exec(block)?.[1] ?? stream.lastId;
           for (
             const [, id, data] of blocks.map((block) => /^id: (.*)\ndata: (.*)$/.exec(block))
               .filter(Boolean)

@@ -116,11 +116,15 @@ export function jobRoutes(api: Api): void {
 
   api.add({
     ...at("PATCH", "/{id}", "Sets a job's schedule or, with null, ends it."),
-    body: fields({ schedule: schedule.nullable(), timeZone }),
+    body: fields({ schedule: schedule.nullable().optional(), timeZone }),
     replies: { 200: jobSchema },
   }, async ({ context, caller, id, body, request }) => {
-    const { timeZone } = await visible(id, caller);
-    const timing = { schedule: body.schedule ?? undefined, timeZone: body.timeZone ?? timeZone };
+    const job = await visible(id, caller);
+    const { schedule = job.schedule, timeZone = job.timeZone } = body;
+    if (schedule === undefined) {
+      throw Refusal.ofField("schedule", "must be given, since the job has none");
+    }
+    const timing = { schedule: schedule ?? undefined, timeZone };
     return context.json(showJob(await jobs.reschedule(id, timing, request)));
   });
 

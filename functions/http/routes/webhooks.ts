@@ -40,7 +40,7 @@ const attemptSchema = z.object({
   nextAttemptAt: z.string().optional(),
 });
 
-function show({ secrets: _, ...webhook }: Webhook): z.input<typeof webhookSchema> {
+function show({ secrets: _, disabledAt: __, ...webhook }: Webhook): z.input<typeof webhookSchema> {
   return {
     ...webhook,
     url: maskUrl(webhook.url),

@@ -32,3 +32,12 @@ Deno.test("events prints a running server's log, and with --follow what comes ne
     assert.deepEqual([wrong.code, wrong.stderr.startsWith(flags[0])], [2, true], wrong.stderr);
   }
 });
+
+Deno.test("events says so when there was no store to read", async () => {
+  using folder = tempFolder();
+  const { code, stdout, stderr } = await runCommand(["events", "--kv", "typo.db"], {
+    cwd: folder.root,
+  });
+  assert.deepEqual([code, stdout], [0, ""]);
+  assert.match(stderr, /no store at .*typo\.db/);
+});

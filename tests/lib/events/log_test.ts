@@ -186,23 +186,18 @@ testBothDoors(
   async (start) => {
     await using app = await start({});
     const { id, token } = (await app.api("POST", "/api/tokens", {})).json;
-    let watchers = 0;
-    const { events } = app.core;
-    const onAppend = events.onAppend.bind(events);
-    events.onAppend = (watcher) => {
-      const stop = onAppend(watcher);
-      watchers++;
-      return () => (watchers--, stop());
-    };
+    const { tail } = app.core.events;
+    await app.api("HEAD", "/api/events/stream");
+    assert.equal(tail.followers, 0);
 
     const leaving = await openStream(app);
     using revoked = await openStream(app, `?token=${token}`, { authorization: "" });
-    await until(() => watchers === 2);
+    await until(() => tail.followers === 2);
     leaving[Symbol.dispose]();
-    await until(() => watchers === 1);
+    await until(() => tail.followers === 1);
     await app.api("DELETE", `/api/tokens/${id}`);
     await create(app, "secret");
-    await until(() => revoked.ended && watchers === 0);
+    await until(() => revoked.ended && tail.followers === 0);
     assert.deepEqual(revoked.messages, []);
   },
 );
@@ -227,4 +222,38 @@ Deno.test("tells when a service starts and stops", async () => {
     (await loggedTypes(app)).map((type) => type.slice("service.".length)),
     ["created", "updated", "stopped", "updated", "updated", "started"],
   );
+});
+
+Deno.test("a stream gives a place to resume from before any event, and past other types", async () => {
+  await using app = await startApp({ events: { retention: "1h" } });
+  const query = "?after=latest&type=style.*";
+  await create(app, "before");
+  using quiet = await openStream(app, query);
+  const start = await until(() => quiet.lastId);
+  await create(app, "other");
+  await create(app, "another");
+  const { id } = (await loggedEvents(app)).at(-1);
+  await until(() => quiet.lastId === id);
+  assert.equal(start, "1");
+
+  app.clock.advance("2h");
+  await app.core.upkeep();
+  await app.api("POST", "/api/resources", { kind: "style", id: "meanwhile" });
+  using resumed = await openStream(app, query, { "last-event-id": id });
+  assert.equal((await until(() => resumed.messages[0])).event.subject, "meanwhile");
+});
+
+Deno.test("many streams at the log's end share their reads", async () => {
+  await using app = await startApp({});
+  using all = new DisposableStack();
+  const streams = (await Promise.all(Array.from({ length: 50 }, () => openStream(app)))).map((
+    stream,
+  ) => all.use(stream));
+  const { reader } = app.core.events;
+  const after = reader.after.bind(reader);
+  let reads = 0;
+  reader.after = (...args) => (reads++, after(...args));
+  await create(app, "a");
+  await until(() => streams.every(({ messages }) => messages.length === 1));
+  assert.ok(reads < 10, `${reads} reads`);
 });

@@ -166,6 +166,8 @@ Deno.test("a schedule keeps its time zone through a change of the clocks, and ma
   const patch = async (schedule) =>
     (await app.api("PATCH", `/api/jobs/${job.id}`, { schedule })).json;
   assert.equal((await patch("0 0 1 * *")).nextRunAt, "2031-04-30T22:00:00.000Z");
+  const moved = await app.api("PATCH", `/api/jobs/${job.id}`, { timeZone: "Asia/Tokyo" });
+  assert.equal(moved.json.nextRunAt, "2031-04-30T15:00:00.000Z");
   assert.equal((await patch(null)).state, "cancelled");
   assert.deepEqual((await verbs(app)).slice(-3), ["scheduled", "unscheduled", "cancelled"]);
   await at(app, "2031-04-03T12:00:00Z");

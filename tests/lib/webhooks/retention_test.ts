@@ -50,7 +50,7 @@ Deno.test("keeps nothing for a webhook that wants other types", async () => {
   assert.deepEqual(await keptAfter(app, "2h"), []);
 });
 
-Deno.test("keeps nothing for a disabled webhook, and says what it missed", async () => {
+Deno.test("holds the log for a disabled webhook for a week, and then says what it missed", async () => {
   await using app = await startSender(SETTINGS);
   await using consumer = await subscribe(app);
   consumer.fail(500);
@@ -58,6 +58,7 @@ Deno.test("keeps nothing for a disabled webhook, and says what it missed", async
   await app.deliver();
   await consumer.api("PATCH", "", { enabled: false });
   await app.publish("unsent", "unsent too");
+  assert.deepEqual(await keptAfter(app, "167h"), ["failed", "unsent", "unsent too"]);
   assert.deepEqual(await keptAfter(app, "2h"), []);
 
   consumer.answer();

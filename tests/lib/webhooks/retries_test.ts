@@ -269,3 +269,21 @@ Deno.test("saves the largest round in one commit, with every request failing", a
   assert.equal(consumer.requests.length, 150);
   assert.equal((await consumer.attempts()).length, 150);
 });
+
+for (const status of [502, 503, 504, 429]) {
+  Deno.test(`keeps an event that only ever met a ${status}, though another got through`, async () => {
+    await using app = await startSender({ retry: ["10s"] });
+    await using consumer = await subscribe(app);
+    consumer.fail(status);
+    await app.publish("unlucky");
+    await app.deliver();
+    consumer.answer();
+    await app.publish("lucky");
+    await app.deliver("1s");
+    consumer.fail(status);
+    await app.deliver("20s");
+    consumer.answer();
+    await app.deliver("2h");
+    assert.deepEqual(consumer.accepted(), ["lucky", "unlucky"]);
+  });
+}
