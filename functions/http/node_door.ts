@@ -8,10 +8,10 @@ import {
 import type { AddressInfo } from "node:net";
 import type { App } from "../../lib/app.ts";
 import { within } from "../../lib/base/clock.ts";
-import { shortcutHits } from "./hit_shortcut.ts";
 import { errorReply, type HeaderReader, type Reply } from "./reply.ts";
 import { logRequest } from "./request_log.ts";
 import { createTileEndpoint } from "./tile_endpoint.ts";
+import { shortcutTiles } from "./tile_shortcut.ts";
 
 export interface Listening {
   port: number;
@@ -38,6 +38,12 @@ export async function listen(app: App, host: string, port: number): Promise<List
   }
 
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
+    const turn = shortcut.turnOf(request.socket);
+    if (turn) turn.then(() => handle(request, response));
+    else handle(request, response);
+  });
+
+  function handle(request: IncomingMessage, response: ServerResponse): void {
     const { method = "", url = "" } = request;
     if (app.config.log.requests) {
       const startedAt = performance.now();
@@ -53,7 +59,7 @@ export async function listen(app: App, host: string, port: number): Promise<List
     }
     (router ??= loadRouter()).then((route) => route(request, response))
       .catch((error) => response.headersSent || send(response, errorReply(app, error)));
-  });
+  }
 
   // A client that asks first is told to send its body only once a route reads it.
   server.on("checkContinue", (request, response) => {
@@ -63,14 +69,14 @@ export async function listen(app: App, host: string, port: number): Promise<List
 
   await once(server.listen({ host, port, backlog: 4096 }), "listening");
   server.on("error", (error) => app.log.error("Cannot accept a connection", { error }));
-  const closeIdle = shortcutHits(server, app.config.log.requests ? () => undefined : tiles.hit);
+  const shortcut = shortcutTiles(server, app.config.log.requests ? undefined : tiles);
 
   return {
     port: (server.address() as AddressInfo).port,
     async close() {
       const closed = once(server.close(), "close");
       app.stopping.abort();
-      const idle = setInterval(closeIdle, 20);
+      const idle = setInterval(shortcut.closeIdle, 20);
       await within(CLOSE_PATIENCE_MS, closed);
       clearInterval(idle);
       server.closeAllConnections();

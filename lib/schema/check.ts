@@ -1,4 +1,4 @@
-import { distance } from "fastest-levenshtein";
+import distance from "leven";
 import { z } from "zod";
 import { Refusal } from "../base/errors.ts";
 import { displaySource, isSecretName } from "../io/secrets.ts";
@@ -23,6 +23,8 @@ export interface CheckOptions {
   subject?: string;
   /** The value as the user wrote it, to quote in place of what it became. */
   written?: unknown;
+  /** Whether the schema is used only once, so that compiling it would not pay. */
+  once?: boolean;
 }
 
 const MAX_FAULTS = 20;
@@ -30,7 +32,7 @@ const HIDDEN = "(not shown)";
 
 /** Parses a value, or refuses it with each fault's key, its value, and what is allowed. */
 export function check<T>(schema: z.ZodType<T>, value: unknown, options: CheckOptions = {}): T {
-  const result = schema.safeParse(value, { error: rule });
+  const result = schema.safeParse(value, { error: rule, jitless: options.once });
   if (result.success) return result.data;
   const errors = result.error.issues.slice(0, MAX_FAULTS)
     .flatMap((issue) => explain(issue, value, options));

@@ -44,7 +44,7 @@ export class DocumentReader {
 
   readText<T>(text: string, schema: z.ZodType<T>, origin: string): T {
     const written = parseYaml(text, origin) ?? {};
-    return check(schema, this.#fill(written, origin), { origin, written });
+    return check(schema, this.#fill(written, origin), { origin, written, once: true });
   }
 
   // Filled in after parsing, so that a variable's value cannot change the document's structure.

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { connect } from "node:net";
-import { shortcutHits } from "../../../functions/http/hit_shortcut.ts";
+import { shortcutTiles } from "../../../functions/http/tile_shortcut.ts";
 import { startApp } from "../../support/app.ts";
 import { until } from "../../support/client.ts";
 import { png, sha256 } from "../../support/tiles.ts";
@@ -33,7 +33,8 @@ Deno.test("the shortcut works in this runtime, and says what the usual way says"
   await using upstream = await startUpstream();
   await using app = await startApp({ source: upstream.template });
   await app.tile(0, 0, 0);
-  assert.equal((await app.tile(0, 0, 0)).headers.connection, undefined, "after a miss");
+  await app.get("/health");
+  for (const x of [0, 0]) assert.equal((await app.tile(1, x, 0)).headers.connection, undefined);
   const [short, usual] = await exchange(app, get("0/0/0") + get("0/0/0", CLOSE));
   // Only the usual way writes a Connection header.
   assert.doesNotMatch(short.head, /connection:/i);
@@ -119,11 +120,29 @@ Deno.test("a connection that is idle after a hit is closed without a further rep
     headersTimeout: 500,
     connectionsCheckingInterval: 20,
   });
-  shortcutHits(server, () => ({ status: 204, headers: [] }));
+  shortcutTiles(server, { hit: () => ({ status: 204, headers: [] }) });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const replies = await exchange(
     { url: `http://127.0.0.1:${server.address().port}` },
     get("0/0/0"),
   );
   assert.deepEqual(replies.map(({ head }) => head.split("\r")[0]), ["HTTP/1.1 204 No Content"]);
+});
+
+Deno.test("a pipelined request for another route waits for the miss before it", async () => {
+  await using upstream = await startUpstream();
+  await using app = await startApp({ source: upstream.template });
+  await app.get("/health");
+  const replies = await exchange(app, get("1/0/0") + get("9") + get("1/1/0", CLOSE));
+  assert.deepEqual(replies.map(({ head }) => head.slice(9, 12)), ["200", "404", "200"]);
+});
+
+Deno.test("a connection whose head never comes is closed", async () => {
+  await using server = createServer({ keepAliveTimeout: 100 });
+  shortcutTiles(server, undefined);
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  assert.deepEqual(
+    await exchange({ url: `http://127.0.0.1:${server.address().port}` }, "GET / HT"),
+    [],
+  );
 });
