@@ -17,7 +17,7 @@ import { isUnmodified, needsInflating, resultReply, tileReply } from "./tile_rep
 export interface TileEndpoint {
   /** The reply to a hit in memory, at once. Its body is valid only until the next `await`. */
   hit(target: string, header: HeaderReader): Reply | undefined;
-  /** The reply to any request for a tile, and nothing for another route. It never rejects. */
+  /** The reply to a request for a tile, whose body is the caller's to free. It never rejects. */
   answer(target: string, header: HeaderReader, isWanted: () => boolean): Promise<Reply> | undefined;
 }
 

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { type Server, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
+import { freeBytes } from "../../lib/io/read_bytes.ts";
 import { hookParser } from "./parser_hook.ts";
 import type { Reply } from "./reply.ts";
 import type { TileEndpoint } from "./tile_endpoint.ts";
@@ -55,6 +56,7 @@ export function shortcutTiles(server: Server, tiles: TileEndpoint | undefined): 
       connection.pending--;
       connection.answering = undefined;
       if (socket.writable) send(socket, reply);
+      if (reply.body) freeBytes(reply.body);
     }
 
     const isHooked = hookParser(socket, {

@@ -55,6 +55,8 @@ export interface Unchanged {
 export interface Tile extends Validators {
   /** Plain, or compressed with gzip, zlib or zstd. */
   body: Uint8Array;
+  /** Set this if nothing else holds the buffer of `body`. It is then not copied, and is freed early. */
+  handedOver?: boolean;
   contentType?: string;
   /** How long it stays fresh, in milliseconds. */
   maxAge?: number;

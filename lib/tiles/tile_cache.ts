@@ -13,7 +13,7 @@ import { Purges } from "./purge.ts";
 import type { CacheSettings } from "./settings.ts";
 import type { CoverageInfo } from "./source.ts";
 import { sweep } from "./sweep.ts";
-import { type CachedTile, type Occupant, TileStore } from "./tile_store.ts";
+import { type CachedTile, copyOf, type Occupant, TileStore } from "./tile_store.ts";
 import { Unavailable } from "./upstream.ts";
 import { WriteQueue } from "./write_queue.ts";
 
@@ -106,7 +106,7 @@ export class TileCache {
     return loan.tile && freshFor(coverage, loan.tile, now) > 0 ? loan.tile : undefined;
   }
 
-  /** Never throws because the upstream or KV is failing. */
+  /** Never throws because the upstream or KV is failing. The tile's body is the caller's own. */
   async get(
     coverage: Coverage,
     address: TileAddress,
@@ -133,21 +133,22 @@ export class TileCache {
     return coverage.info;
   }
 
-  #join(
+  async #join(
     coverage: Coverage,
     { z, x, y }: TileAddress,
     isWanted: () => boolean,
   ): Promise<TileResult> {
     const id = { coverage: coverage.id, edition: coverage.edition, z, x, y };
     const name = nameOf(id);
-    const running = this.#flights.get(name);
-    running?.callers.push(isWanted);
-    if (running) return running.result!;
-    const flight: Flight = { name, id, callers: [isWanted] };
+    const flight = this.#flights.get(name) ?? { name, id, callers: [] };
     this.#flights.set(name, flight);
-    return flight.result = this.#readThrough(coverage, flight).finally(() => {
+    flight.callers.push(isWanted);
+    const result = await (flight.result ??= this.#readThrough(coverage, flight).finally(() => {
       if (this.#isCurrent(flight)) this.#flights.delete(name);
-    });
+    }));
+    return "tile" in result && flight.callers.length > 1
+      ? { ...result, tile: copyOf(result.tile) }
+      : result;
   }
 
   /** False once a purge has overtaken the flight. What it finds is then served, but not kept. */

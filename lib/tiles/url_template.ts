@@ -88,6 +88,7 @@ export async function fetchTileUrl(
   }
   return {
     body: await reply.bytes(),
+    handedOver: true,
     contentType: reply.headers.get("content-type") ?? undefined,
     etag: reply.headers.get("etag") ?? undefined,
     lastModified: reply.headers.get("last-modified") ?? undefined,

@@ -31,11 +31,12 @@ export async function verifyTile(
   known: TileFormat | undefined,
 ): Promise<VerifiedTile | "missing"> {
   if (!(tile.body instanceof Uint8Array)) throw invalid("no bytes");
+  let plain = tile.handedOver ? tile.body : new Uint8Array(tile.body);
   if (known === "bin") {
-    return await verifyTile(tile, undefined).catch(() => content(tile.body, tile.body, "bin"));
+    return await verifyTile({ ...tile, body: plain, handedOver: true }, undefined).catch(() =>
+      content(plain, plain, "bin")
+    );
   }
-
-  let plain = tile.body;
   let gzipped: Uint8Array | undefined;
   for (let i = 0; i < MAX_WRAPPINGS; i++) {
     const compression = detectCompression(plain);

@@ -20,3 +20,16 @@ Deno.test("reads subdomains as a list, as letters, as digits or with commas", as
     assert.deepEqual((await app.tile(1, 1, 0)).bytes, png(`/${second}/1/1/0`));
   }
 });
+
+Deno.test("a source may give the same bytes again and again", async () => {
+  using folder = tempFolder({
+    "same.js": `const body = Uint8Array.from(${JSON.stringify([...png("same")])});
+      export default { plugInto: (host) => host.add("tileSource", {
+        accepts: () => true,
+        open: () => ({ describe: () => ({}), fetch: () => ({ body }) }),
+      }) };`,
+  });
+  const plugins = [{ module: folder.path("same.js"), provides: { tileSource: ["same:*"] } }];
+  await using app = await startApp({ plugins, coverages: { main: "same:tile" } });
+  for (const x of [0, 1, 2]) assert.deepEqual((await app.tile(2, x, 0)).bytes, png("same"));
+});
