@@ -1,88 +1,33 @@
-import { Command, CommanderError, InvalidArgumentError } from "commander";
-import type { z } from "zod";
+import { parseArgs } from "node:util";
 import { messageOf } from "../lib/base/errors.ts";
-import { VERSION } from "../lib/base/version.ts";
 import { hostSchema, portSchema } from "../lib/config/schema.ts";
-import { displaySource } from "../lib/io/secrets.ts";
+import type { Flags } from "./commands/open_app.ts";
 import { WrongCall } from "./commands/wrong_call.ts";
 
-const program = new Command("tileport")
-  .description("A caching gateway for map tiles.")
-  .version(VERSION)
-  .showHelpAfterError("Add --help to see how it is called.")
-  .configureOutput({ outputError: (text, write) => write(displaySource(text)) })
-  .exitOverride();
-
-function command(name: string, description: string, parent: Command = program): Command {
-  return parent.command(name).description(description)
-    .option("--config <file>", "the config (default: TILEPORT_CONFIG, or tileport.yaml)", filled)
-    .option(
-      "--kv <path-or-url>",
-      "the store (default: TILEPORT_KV, or .tileport/store.db)",
-      filled,
-    );
+/**
+ * The arguments of a well-formed `serve`, whose start need not wait for the full parser to load.
+ * Any other call is left to that parser, with its help and its messages.
+ */
+function plainServe([command, ...args]: string[]): [string[], Flags] | undefined {
+  if (command !== "serve") return undefined;
+  try {
+    const text = { type: "string" } as const;
+    const options = { config: text, kv: text, host: text, port: text };
+    const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
+    if (Object.values(values).includes("")) return undefined;
+    const host = values.host && hostSchema.parse(values.host);
+    const port = values.port ? portSchema.parse(values.port) : undefined;
+    return [positionals, { ...values, host, port }];
+  } catch {
+    return undefined;
+  }
 }
-
-/** A script's unset variable must not quietly select the default. */
-function filled(text: string): string {
-  if (!text) throw new InvalidArgumentError("It must not be empty.");
-  return text;
-}
-
-function readAs<T>(schema: z.ZodType<T>): (text: string) => T {
-  return (text) => {
-    const parsed = schema.safeParse(text);
-    if (!parsed.success) throw new InvalidArgumentError(`It ${parsed.error.issues[0]!.message}.`);
-    return parsed.data;
-  };
-}
-
-// Each command is imported when it is run, so that none pays for the others.
-command("serve", "Serve the config and each source or, with neither, the demo.")
-  .argument("[source...]", "a tile URL, TileJSON, PMTiles, MBTiles or a z/x/y folder, or ID=SOURCE")
-  .option("--port <number>", "the port (default: PORT, or 8000)", readAs(portSchema))
-  .option("--host <address>", "the address to listen on (default: 127.0.0.1)", readAs(hostSchema))
-  .action(async (sources, flags) => (await import("./commands/serve.ts")).serve(sources, flags));
-
-command("purge", "Drop a coverage's cached tiles.")
-  .argument("<coverage>", "the coverage's id")
-  .option("--zoom <range>", "only these zooms, as 5 or 0-8")
-  .option("--bbox <W,S,E,N>", "only the tiles that touch this box, in degrees")
-  .action(async (coverage, flags) => (await import("./commands/purge.ts")).purge(coverage, flags));
-
-command("check", "Check the config, the store, the plugins and each upstream.")
-  .argument("[source...]", "more sources to check, as for serve")
-  .action(async (sources, flags) => (await import("./commands/check.ts")).checkAll(sources, flags));
-
-command("events", "Print the event log, one JSON object a line.")
-  .option("--follow", "go on with each new event")
-  .option("--after <id>", "start after this event, or with latest at the log's end", filled)
-  .option("--type <patterns>", "only these types, such as data.*,job.failed", filled)
-  .action(async (flags) => (await import("./commands/events.ts")).printEvents(flags));
-
-const token = program.command("token").description("Make, list and revoke tokens.");
-
-command("create", "Make a token, and print it.", token)
-  .option("--scope <scope>", "read, write or admin; each includes those before it (default: read)")
-  .option("--coverage <id...>", "only for these coverages")
-  .option("--expires <when>", "after a duration such as 30d, or at a time (default: never)")
-  .option("--name <text>", "what it is for")
-  .action(async (flags) => (await import("./commands/token.ts")).createToken(flags));
-
-command("list", "List the tokens.", token)
-  .action(async (flags) => (await import("./commands/token.ts")).listTokens(flags));
-
-command("revoke", "Revoke a token, on every instance within 5 seconds.", token)
-  .argument("<id>", "the token's id, or the token itself")
-  .action(async (id, flags) => (await import("./commands/token.ts")).revokeToken(id, flags));
-
-command("plugins", "Load every plugin, and list them.")
-  .action(async (flags) => (await import("./commands/plugins.ts")).listPlugins(flags));
 
 try {
-  await program.parseAsync(Deno.args, { from: "user" });
+  const serving = plainServe(Deno.args);
+  if (serving) await (await import("./commands/serve.ts")).serve(...serving);
+  else await (await import("./commands/program.ts")).runProgram(Deno.args);
 } catch (error) {
-  if (error instanceof CommanderError) Deno.exit(error.exitCode === 0 ? 0 : 2);
   console.error(messageOf(error));
   Deno.exit(error instanceof WrongCall ? 2 : 1);
 }

@@ -36,7 +36,8 @@ const POINTS = [
   "consoleModule",
 ];
 
-const patterns = z.preprocess((one) => typeof one === "string" ? [one] : one, z.array(z.string()));
+const patterns = z.preprocess((one) => typeof one === "string" ? [one] : one, z.array(z.string()))
+  .optional();
 
 const line = fields({
   include: z.string().min(1).optional(),
@@ -45,7 +46,7 @@ const line = fields({
   priority: integer(0, 1_000_000).optional(),
   /** The settings themselves, or the path of a file that holds them. */
   config: z.unknown().optional(),
-  provides: fields(Object.fromEntries(POINTS.map((point) => [point, patterns.optional()])))
+  provides: fields(Object.fromEntries(POINTS.map((point) => [point, patterns])))
     .optional(),
   enabled: flag.optional(),
 }).refine(

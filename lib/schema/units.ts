@@ -1,6 +1,9 @@
 import { z } from "zod";
 import { rule } from "./check.ts";
 
+// Shared, since each schema that is made adds to the time of starting.
+const TEXT_OR_NUMBER = [z.string(), z.number()] as const;
+
 const DURATION_UNITS: Record<string, number> = {
   ms: 1,
   s: 1000,
@@ -39,7 +42,7 @@ export function scalar<T>(
   allowed: string,
   read: (lowerCase: string, written: string) => T | undefined,
 ): z.ZodType<T, string | number> {
-  return z.union([z.string(), z.number()], { error: allowed }).transform((input, context) => {
+  return z.union(TEXT_OR_NUMBER, { error: allowed }).transform((input, context) => {
     const written = String(input).trim();
     const value = read(written.toLowerCase(), written);
     if (value === undefined) context.addIssue({ code: "custom", message: allowed, input });

@@ -1,0 +1,88 @@
+import { Command, CommanderError, InvalidArgumentError } from "commander";
+import type { z } from "zod";
+import { VERSION } from "../../lib/base/version.ts";
+import { hostSchema, portSchema } from "../../lib/config/schema.ts";
+import { displaySource } from "../../lib/io/secrets.ts";
+
+const program = new Command("tileport")
+  .description("A caching gateway for map tiles.")
+  .version(VERSION)
+  .showHelpAfterError("Add --help to see how it is called.")
+  .configureOutput({ outputError: (text, write) => write(displaySource(text)) })
+  .exitOverride();
+
+function command(name: string, description: string, parent: Command = program): Command {
+  return parent.command(name).description(description)
+    .option("--config <file>", "the config (default: TILEPORT_CONFIG, or tileport.yaml)", filled)
+    .option(
+      "--kv <path-or-url>",
+      "the store (default: TILEPORT_KV, or .tileport/store.db)",
+      filled,
+    );
+}
+
+/** A script's unset variable must not quietly select the default. */
+function filled(text: string): string {
+  if (!text) throw new InvalidArgumentError("It must not be empty.");
+  return text;
+}
+
+function readAs<T>(schema: z.ZodType<T>): (text: string) => T {
+  return (text) => {
+    const parsed = schema.safeParse(text);
+    if (!parsed.success) throw new InvalidArgumentError(`It ${parsed.error.issues[0]!.message}.`);
+    return parsed.data;
+  };
+}
+
+// Each command is imported when it is run, so that none pays for the others.
+command("serve", "Serve the config and each source or, with neither, the demo.")
+  .argument("[source...]", "a tile URL, TileJSON, PMTiles, MBTiles or a z/x/y folder, or ID=SOURCE")
+  .option("--port <number>", "the port (default: PORT, or 8000)", readAs(portSchema))
+  .option("--host <address>", "the address to listen on (default: 127.0.0.1)", readAs(hostSchema))
+  .action(async (sources, flags) => (await import("./serve.ts")).serve(sources, flags));
+
+command("purge", "Drop a coverage's cached tiles.")
+  .argument("<coverage>", "the coverage's id")
+  .option("--zoom <range>", "only these zooms, as 5 or 0-8")
+  .option("--bbox <W,S,E,N>", "only the tiles that touch this box, in degrees")
+  .action(async (coverage, flags) => (await import("./purge.ts")).purge(coverage, flags));
+
+command("check", "Check the config, the store, the plugins and each upstream.")
+  .argument("[source...]", "more sources to check, as for serve")
+  .action(async (sources, flags) => (await import("./check.ts")).checkAll(sources, flags));
+
+command("events", "Print the event log, one JSON object a line.")
+  .option("--follow", "go on with each new event")
+  .option("--after <id>", "start after this event, or with latest at the log's end", filled)
+  .option("--type <patterns>", "only these types, such as data.*,job.failed", filled)
+  .action(async (flags) => (await import("./events.ts")).printEvents(flags));
+
+const token = program.command("token").description("Make, list and revoke tokens.");
+
+command("create", "Make a token, and print it.", token)
+  .option("--scope <scope>", "read, write or admin; each includes those before it (default: read)")
+  .option("--coverage <id...>", "only for these coverages")
+  .option("--expires <when>", "after a duration such as 30d, or at a time (default: never)")
+  .option("--name <text>", "what it is for")
+  .action(async (flags) => (await import("./token.ts")).createToken(flags));
+
+command("list", "List the tokens.", token)
+  .action(async (flags) => (await import("./token.ts")).listTokens(flags));
+
+command("revoke", "Revoke a token, on every instance within 5 seconds.", token)
+  .argument("<id>", "the token's id, or the token itself")
+  .action(async (id, flags) => (await import("./token.ts")).revokeToken(id, flags));
+
+command("plugins", "Load every plugin, and list them.")
+  .action(async (flags) => (await import("./plugins.ts")).listPlugins(flags));
+
+export async function runProgram(args: string[]): Promise<void> {
+  try {
+    await program.parseAsync(args, { from: "user" });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    // The parser has printed the help or the fault already.
+    Deno.exitCode = error.exitCode === 0 ? 0 : 2;
+  }
+}
