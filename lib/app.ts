@@ -103,7 +103,6 @@ export async function createApp(inputs: AppInputs): Promise<App> {
     stored: storedCoverages(stored, config.directory),
     fetch: plainFetch,
     isBystander: inputs.isBystander,
-    guardedFetch: guard.fetch,
   });
   const configured = new Map(
     coverages.list().map(({ id, settings }) => [id, configuredResource(id, settings, redact)]),

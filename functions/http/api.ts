@@ -1,6 +1,6 @@
 import type { Context as HonoContext, Hono } from "hono";
 import type { z } from "zod";
-import { type Caller, requireRight } from "../../lib/access/access.ts";
+import { type Caller, type Credential, requireRight } from "../../lib/access/access.ts";
 import type { Scope } from "../../lib/access/tokens.ts";
 import type { App } from "../../lib/app.ts";
 import { Refusal } from "../../lib/base/errors.ts";
@@ -10,7 +10,7 @@ import { baseUrl } from "./links.ts";
 import { readJson } from "./request_body.ts";
 
 export interface Environment {
-  Variables: { caller: Caller };
+  Variables: { caller: Caller; credential: Credential | undefined };
 }
 
 export type Context = HonoContext<Environment>;

@@ -51,6 +51,7 @@ export function createRouter(app: App): Hono<Environment> {
       throw unauthorized(app);
     }
     context.set("caller", caller);
+    context.set("credential", credential);
     await next();
     context.header("x-content-type-options", "nosniff");
     if (!context.res.headers.has("cache-control")) context.header("cache-control", "no-store");

@@ -7,7 +7,6 @@ import { noSuchCoverage } from "../../lib/tiles/coverages.ts";
 import { formatNamed } from "../../lib/tiles/format.ts";
 import type { Loan } from "../../lib/tiles/memory_tier.ts";
 import { freshFor } from "../../lib/tiles/tile_cache.ts";
-
 import { credentialOf } from "./credential.ts";
 import { pathPrefix } from "./links.ts";
 import { errorReply, type HeaderReader, type Reply } from "./reply.ts";

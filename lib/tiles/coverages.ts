@@ -1,6 +1,5 @@
 import { within } from "../base/clock.ts";
 import { Refusal } from "../base/errors.ts";
-import type { Fetch } from "../io/http_client.ts";
 import { isHttpUrl } from "../io/location.ts";
 import type { TargetGuard } from "../io/target_guard.ts";
 import { keys } from "../store/keys.ts";
@@ -17,9 +16,8 @@ export interface StoredCoverages {
 export interface CoveragesParts extends CoverageParts {
   stored: StoredCoverages;
   watcher: Watcher;
+  /** A stored coverage reaches its source through this. */
   guard: TargetGuard;
-  /** How a stored coverage reaches its source. */
-  guardedFetch: Fetch;
 }
 
 const PROBE_PATIENCE_MS = 1000;
@@ -104,7 +102,7 @@ export class Coverages {
     if (!found) return;
     this.#loaded.set(
       id,
-      new Coverage(id, found.settings, { ...this.parts, fetch: this.parts.guardedFetch }),
+      new Coverage(id, found.settings, { ...this.parts, fetch: this.parts.guard.fetch }),
     );
     this.#versions.set(id, found.version);
   }

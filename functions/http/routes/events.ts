@@ -2,7 +2,6 @@ import { z } from "zod";
 import { cursorSchema, patternsSchema } from "../../../lib/events/settings.ts";
 import { fields } from "../../../lib/schema/check.ts";
 import type { Api } from "../api.ts";
-import { credentialOf } from "../credential.ts";
 import { createEventStreams } from "../event_stream.ts";
 import { limit } from "../paging.ts";
 
@@ -47,8 +46,7 @@ export function eventRoutes(api: Api): void {
     headers: { "Last-Event-ID": "Takes the place of after." },
     replies: { 200: "text/event-stream" },
   }, async ({ context, query }) => {
-    const { req } = context;
-    const credential = credentialOf((name) => req.header(name), new URL(req.url).search);
+    const { req, var: { credential } } = context;
     const stream = await openStream(
       req.header("last-event-id") || query.after,
       query.type,
